@@ -1,6 +1,7 @@
 from pathlib import Path
 
 import pytest
+from helpers import without_progress
 from hypothesis import HealthCheck, settings
 
 SAMPLES = Path(__file__).resolve().parents[2] / "shared" / "samples"
@@ -32,6 +33,7 @@ def cli(monkeypatch, capsys, tmp_path):
         monkeypatch.setattr("sys.argv", ["geocrash", *map(str, arguments)])
         with pytest.raises(SystemExit) as stop:
             main()
-        return (stop.value.code or 0, *capsys.readouterr())
+        out, err = capsys.readouterr()
+        return stop.value.code or 0, out, without_progress(err)
 
     return run

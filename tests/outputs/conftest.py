@@ -10,6 +10,7 @@ from typing import NamedTuple
 import pytest
 import scenes
 import shapely
+from helpers import without_progress
 
 
 class Plant(NamedTuple):
@@ -107,7 +108,7 @@ def plant(tmp_path_factory):
     command = [sys.executable, "-m", "geocrash", "report", "--site", site, "--within", "8 km", "--out", folder / "out"]
     run = subprocess.run(command, capture_output=True, encoding="utf-8", check=False)
     assert run.returncode == 0, run.stderr
-    assert all(line.startswith(("Warning", "Wrote", "Working")) for line in run.stderr.splitlines()), run.stderr
+    assert all(line.startswith(("Warning", "Wrote")) for line in without_progress(run.stderr).splitlines()), run.stderr
     return Plant(site, folder / "out", AWKWARD)
 
 
