@@ -46,7 +46,7 @@ def test_a_head_may_end_within_a_letter(write):
 
 @pytest.mark.parametrize(
     ("data", "cause"),
-    [(gzip.compress(TEXT.encode())[:-12], "cut off"), (b"\x89PNG\0\0\x01\x02" + b"x" * 40, "not a text")],
+    [(gzip.compress(TEXT.encode(), mtime=0)[:-12], "cut off"), (b"\x89PNG\0\0\x01\x02" + b"x" * 40, "not a text")],
 )
 def test_damaged_and_binary_files_are_refused(write, data, cause):
     with pytest.raises(InputError, match=cause):
