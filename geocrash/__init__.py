@@ -7,7 +7,7 @@ from geocrash._errors import GeocrashWarning, InputError
 from geocrash._version import __version__
 
 if _typing.TYPE_CHECKING:
-    from geocrash._api import Site, assess, compare, crash_density, load_site, solve, uncertainty, verify
+    from geocrash._api import Site, assess, compare, crash_density, crosscheck, load_site, solve, uncertainty, verify
     from geocrash._flights import approaches, closest_approach, count_crossings, read_tracks
     from geocrash._readers.airspace import read_airspace
     from geocrash._result import Result
@@ -24,6 +24,7 @@ __all__ = [
     "compare",
     "count_crossings",
     "crash_density",
+    "crosscheck",
     "load_site",
     "read_airspace",
     "read_tracks",

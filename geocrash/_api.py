@@ -19,6 +19,7 @@ from geocrash._result import Result
 from geocrash._site.cases import DEFAULT_CASE
 from geocrash._site.loading import Document, Inputs, open_document, select
 from geocrash._site.scene import Scanning
+from geocrash._studies import crosscheck as _crosscheck
 from geocrash._studies import solve as _solve
 from geocrash._studies import uncertainty as _uncertainty
 from geocrash._studies.compare import compare_cases
@@ -173,3 +174,23 @@ def uncertainty(
     """The spread of the total (first row) and of each source, then the inputs that drive it, strongest first."""
     found = _uncertainty.propagate(_inputs(site, case, changes), samples, seed, reassessments, Scanning(client))
     return _table(found.rows(), _uncertainty.COLUMNS, found.warnings, samples=samples, seed=seed)
+
+
+def crosscheck(
+    site: SiteLike,
+    seed: int = _crosscheck.DEFAULT_SEED,
+    *,
+    case: str | None = None,
+    changes: Mapping[str, Any] | None = None,
+    client: Any = None,
+) -> pandas.DataFrame:
+    """A row for each source: its frequency beside that from a simulation of its mishaps, with the standard error.
+
+    `status` is agrees, DISAGREES, inconclusive, or closed form for a model with nothing to simulate. If a source
+    disagrees, it warns, and `attrs["disagrees"]` is true.
+    """
+    found = _crosscheck.cross_check(_inputs(site, case, changes), seed, Scanning(client))
+    disagrees = bool(found.sources(_crosscheck.DISAGREES))
+    noted = [*found.warnings, found.conclusion] if disagrees else found.warnings
+    table = _table(found.rows, _crosscheck.COLUMNS, noted, conclusion=found.conclusion, disagrees=disagrees, seed=seed)
+    return table.astype({"simulated_per_year": float, "standard_error_per_year": float})

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
-from geocrash._models.terms import Model, Rows, Term
+from geocrash._models.terms import Model, Part, Rows, Term
 from geocrash._notes import Notes
 from geocrash._projection import Floats
 from geocrash._site.facility import Facility
@@ -21,14 +21,22 @@ class TermResult:
     """frequency = the term's coefficient × the field's mean over the site × the effective area."""
 
     term: Term
-    points: Floats
-    areas: Floats  # the effective area that each point stands for
-    field_mean: float
+    parts: tuple[Part, ...]
+    areas: Floats  # the effective area of each structure
+    means: Floats  # the field's mean for each structure
     field_at_location: float
 
     @property
     def area(self) -> float:
         return float(self.areas.sum())
+
+    @property
+    def field_mean(self) -> float:
+        return float(self.means @ self.areas) / self.area
+
+    @property
+    def by_structure(self) -> Floats:
+        return self.term.coefficient * self.means * self.areas
 
     @property
     def frequency(self) -> float:
@@ -54,6 +62,11 @@ class SourceResult:
     @property
     def frequency(self) -> float:
         return math.fsum(each.frequency for each in self.terms)
+
+    @property
+    def by_structure(self) -> Floats:
+        """The frequency for each of the facility's structures."""
+        return sum((each.by_structure for each in self.terms), np.zeros(len(self.source.facility.structures)))
 
     @property
     def varies(self) -> bool:
@@ -181,6 +194,19 @@ class Assessment:
 
     def contributions(self) -> Rows:
         return [row for source in self.sources for row in source.contributions()]
+
+    def structures(self) -> Rows:
+        """A row for each structure, in the site's order. The frequencies sum to the total."""
+        by_source = {source.name: source.by_structure.tolist() for source in self.sources}
+        return [
+            {
+                "structure": structure.name,
+                "count": structure.count,
+                "frequency_per_year": math.fsum(own[number] for own in by_source.values()),
+                "sources": [{"source": name, "frequency_per_year": own[number]} for name, own in by_source.items()],
+            }
+            for number, structure in enumerate(self.facility.structures)
+        ]
 
     def frequency_at(self, points: Floats) -> Floats:
         return sum((source.frequency_at(points) for source in self.sources), np.zeros(len(points)))

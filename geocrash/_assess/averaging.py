@@ -11,10 +11,10 @@ from shapely.geometry.base import BaseGeometry
 from geocrash._models.fields import Field
 from geocrash._projection import ORIGIN, Floats
 
-Rule = tuple[Floats, Floats]  # points on the unit disk, and weights that sum to 1
+Rule = tuple[Floats, Floats]  # points, and weights that sum to 1
 
 _RINGS = (4, 8, 16, 32, 64)
-_TOLERANCE = 1e-3
+TOLERANCE = 1e-3
 _FEWEST_CELLS, _MOST_CELLS, _MOST_SPLITS = 1000, 4000, 20
 _QUARTERS = np.array([(-1, -1), (-1, 1), (1, -1), (1, 1)]) / 4
 
@@ -88,7 +88,7 @@ def mean_over_disk(field: Field, radius: float) -> Mean:
         value = float(field.at(points * radius) @ weights)
         mean = Mean(value, points * radius, weights, abs(value - previous) / max(value, previous, 1e-300))
         # The end of a crash range may just clip the rim, between the points of a coarse rule.
-        if mean.error <= _TOLERANCE and (value > 0 or not _may_reach(field, radius)):
+        if mean.error <= TOLERANCE and (value > 0 or not _may_reach(field, radius)):
             break
         previous = value
     return mean

@@ -1,7 +1,7 @@
 """One source: its model's density, times the effective area where each structure stands."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,14 +9,19 @@ import shapely
 
 from geocrash._assess.assessment import SourceResult, TermResult
 from geocrash._assess.averaging import Mean, mean_over_disk
+from geocrash._assess.cautions import warn_of_limits
+from geocrash._assess.ground_means import means_over_ground
 from geocrash._errors import InputError, located
+from geocrash._models.fields import Field
 from geocrash._models.integral import edges_between
-from geocrash._models.terms import Density, Factor, Model, Term, Weighed
+from geocrash._models.terms import Density, Factor, Model, Part, Target, Term, Weighed
 from geocrash._projection import ORIGIN, Floats
+from geocrash._site.facility import Facility
 from geocrash._site.sources import Source
-from geocrash._units import MILE
 
 _UNSETTLED = 0.01
+
+_Averaged = tuple[list[int], Field, Mean]  # the structures that share a mean, and the field that they meet
 
 
 def assess_source(source: Source, model: Model, *, brief: bool) -> SourceResult:
@@ -30,13 +35,13 @@ def assess_source(source: Source, model: Model, *, brief: bool) -> SourceResult:
         whole_path = (
             math.fsum(_weigh(source, term).frequency for term in density.whole_path) if density.whole_path else None
         )
-        weighed = [Weighed(each.term, each.points, each.areas) for each in terms]
+        weighed = [Weighed(each.term, each.parts) for each in terms]
         tables = {} if brief or density.tables is None else density.tables(weighed)
         geometry = density.geometry or source.geometry
         nearest = _nearest(geometry, density)
         equation = density.equation or model.equation
         result = SourceResult(source, model, equation, terms, geometry, nearest, whole_path, density.flights, tables)
-    _warn(result)
+        warn_of_limits(result)
     return result
 
 
@@ -50,32 +55,66 @@ def _worst(source: Source, options: Sequence[Sequence[Term]]) -> Sequence[Term]:
 
 
 def _weigh(source: Source, term: Term) -> TermResult:
-    facility, scene, field = source.facility, source.scene, term.field
+    facility, field = source.facility, term.field
     if source.spec.factor != 1:
         term = replace(term, factors=(*term.factors, Factor("k", "factor", source.spec.factor)))
     if term.area is None:
-        own = facility.areas(term.aircraft)
+        areas = facility.areas(term.aircraft)
     else:  # A stated area is shared among the structures by their plan areas.
         plan = np.array([each.length * each.width * each.count * each.in_use for each in facility.structures])
-        own = term.area * plan / plan.sum()
-    extent = 0.0 if facility.is_placed.all() else scene.spec.extent
+        areas = term.area * plan / plan.sum()
 
-    def evaluate(_: object = None) -> tuple[Mean, Floats]:
-        return mean_over_disk(field, extent), field.at(np.concatenate([ORIGIN, facility.positions]))
+    def evaluate(_: object = None) -> tuple[list[_Averaged], float]:
+        return list(_means(facility, term, areas)), float(field.at(ORIGIN)[0])
 
-    key = field.identity
-    mean, values = evaluate() if key is None else scene.remember((key, extent, facility.positions.tobytes()), evaluate)
-    if mean.error > _UNSETTLED:
-        source.warn(
-            f"the density changes so sharply within the extent that its mean may be off by {mean.error:.0%}. "
-            "Give the structures their footprints."
-        )
-    placed, spread = own[facility.is_placed], float(own[~facility.is_placed].sum())
-    field_mean = float(mean.value * spread + values[1:] @ placed) / float(own.sum())
-    if not math.isfinite(field_mean * term.coefficient):
+    if field.identity is None:
+        averaged, at_location = evaluate()
+    else:
+        # Only footprints depend on the class of aircraft, so that classes can share the mean over the extent.
+        placed = (facility.structures, areas.tobytes(), facility.airframe(term.aircraft)) if facility.footprints else ()
+        key = (field.identity, facility.scene.spec.extent, (areas > 0).tobytes(), placed, term.sized is None)
+        averaged, at_location = source.scene.remember(key, evaluate)
+
+    means = np.zeros(len(areas))
+    for numbers, _, mean in averaged:
+        means[numbers] = mean.value
+    if not math.isfinite(float(means @ areas) * term.coefficient):
         raise InputError("the frequency is not a finite number", "Check the source's quantities and their exponents.")
-    points, areas = np.concatenate([mean.points, facility.positions]), np.concatenate([mean.weights * spread, placed])
-    return TermResult(term, points, areas, field_mean, float(values[0]))
+    _warn_if_unsettled(source, averaged, means * areas)
+    parts = tuple(Part(own, mean.points, mean.weights * areas[numbers].sum()) for numbers, own, mean in averaged)
+    return TermResult(term, parts, areas, means, at_location)
+
+
+def _means(facility: Facility, term: Term, areas: Floats) -> Iterator[_Averaged]:
+    """Structures with no footprint share the mean over the extent. Each footprint has the mean over its own ground."""
+    extent, numbers = facility.scene.spec.extent, np.flatnonzero(areas > 0)
+    if spread := numbers[~facility.is_placed[numbers]].tolist():
+        field = term.field
+        if term.sized is not None and facility.footprints:
+            field = term.sized(Target(float(areas[spread].sum()), extent or facility.radius))
+        yield spread, field, mean_over_disk(field, extent)
+    if not (placed := numbers[facility.is_placed[numbers]].tolist()):
+        return
+    if not term.field.varies and term.sized is None:
+        yield placed, term.field, mean_over_disk(term.field, 0)
+        return
+    grounds = facility.grounds(term.aircraft)
+    for group in [placed] if term.sized is None else [[number] for number in placed]:
+        target = Target(float(areas[group[0]]), facility.radius_with(group[0]))
+        field = term.field if term.sized is None else term.sized(target)
+        for number, mean in zip(group, means_over_ground(field, [grounds[each] for each in group]), strict=True):
+            yield [number], field, mean
+
+
+def _warn_if_unsettled(source: Source, averaged: Sequence[_Averaged], shares: Floats) -> None:
+    errors = np.zeros(len(shares))
+    for numbers, _, mean in averaged:
+        errors[numbers] = mean.error * shares[numbers] / (shares.sum() or 1)
+    if errors.sum() > _UNSETTLED:
+        is_spread = not source.facility.is_placed[errors.argmax()]
+        where = "within the extent" if is_spread else f"around '{source.facility.structures[errors.argmax()].name}'"
+        remedy = "Give the structures their footprints." if is_spread else "`geocrash crosscheck` can test it."
+        source.warn(f"the density changes so sharply {where} that its mean may be off by {errors.sum():.0%}. {remedy}")
 
 
 def _nearest(geometry: shapely.Geometry | None, density: Density) -> float | None:
@@ -83,19 +122,3 @@ def _nearest(geometry: shapely.Geometry | None, density: Density) -> float | Non
         segments = density.flights.segments
         return float(edges_between(segments.start, segments.end).distances(ORIGIN).min())
     return None if geometry is None else float(geometry.distance(shapely.Point(0, 0)))
-
-
-def _warn(result: SourceResult) -> None:
-    source, text = result.source, result.source.scene.length_text
-    if result.whole_path is not None and result.whole_path > result.frequency * 1.001:
-        source.warn(
-            "only mishaps that begin over the area are counted. The same flights can fail earlier and glide in: "
-            f"along their whole paths they give {result.whole_path:.2e} a year, not {result.frequency:.2e}."
-        )
-    # No published crash range is longer than Kimura's glide of 105 mi, so that serves where a model has none.
-    crash_range = result.range or 105 * MILE
-    if result.nearest is not None and result.nearest > crash_range + source.facility.radius:
-        source.warn(
-            f"it lies {text(result.nearest)} away, beyond all crash range of the site. "
-            "If that is unexpected, check for swapped latitude and longitude, or a wrong sign."
-        )

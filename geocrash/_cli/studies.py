@@ -1,11 +1,23 @@
-"""geocrash compare, solve and uncertainty"""
+"""geocrash compare, solve, uncertainty and crosscheck"""
 
 from typing import Annotated
 
 import typer
 
-from geocrash._cli.common import CaseOption, Format, FormatOption, SchedulerOption, SetOption, SiteOption, warn_all
+from geocrash._cli.common import (
+    CHECK_FAILED,
+    CaseOption,
+    Format,
+    FormatOption,
+    SchedulerOption,
+    SetOption,
+    SiteOption,
+    tell,
+    warn_all,
+)
 from geocrash._cli.sites import emit, read_inputs, scanning
+
+SeedOption = Annotated[int, typer.Option(metavar="N", help="The same seed gives the same draws.")]
 
 
 def compare(
@@ -53,7 +65,7 @@ def solve(
 def uncertainty(
     site: SiteOption,
     samples: Annotated[int, typer.Option(metavar="N", help="The number of draws.")] = 10_000,
-    seed: Annotated[int, typer.Option(metavar="N", help="The same seed gives the same draws.")] = 0,
+    seed: SeedOption = 0,
     reassessments: Annotated[int, typer.Option(metavar="N", help="Draws of inputs that need a new assessment.")] = 200,
     case: CaseOption = None,
     changes: SetOption = None,
@@ -69,3 +81,26 @@ def uncertainty(
         found = propagate(inputs, samples, seed, reassessments, how)
     emit(output, lambda: print_uncertainty(found), lambda: uncertainty_summary(found), found.rows(), COLUMNS)
     warn_all(found.warnings)
+
+
+def crosscheck(
+    site: SiteOption,
+    seed: SeedOption = 0,
+    case: CaseOption = None,
+    changes: SetOption = None,
+    output: FormatOption = Format.TABLE,
+    scheduler: SchedulerOption = None,
+) -> None:
+    """Check each source by simulating its mishaps. Exit with status 3 if one disagrees."""
+    from geocrash._outputs.study_tables import cross_check_summary, print_cross_check
+    from geocrash._studies.crosscheck import COLUMNS, DISAGREES, cross_check
+
+    inputs = read_inputs(site, case, changes)
+    with scanning(scheduler) as how:
+        found = cross_check(inputs, seed, how)
+    emit(output, lambda: print_cross_check(found), lambda: cross_check_summary(found), found.rows, COLUMNS)
+    warn_all(found.warnings)
+    if found.sources(DISAGREES):
+        if output is not Format.TABLE:
+            tell(found.conclusion)
+        raise typer.Exit(CHECK_FAILED)

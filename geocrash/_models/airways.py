@@ -11,6 +11,7 @@ from shapely.geometry.base import BaseGeometry
 from geocrash._errors import InputError
 from geocrash._models.fields import Constant, Field, Formula
 from geocrash._models.initiation import Initiation, per_length
+from geocrash._models.shape_checks import check_single_pass, check_stated_width, width_near_site
 from geocrash._models.terms import Density, Factor, Model, Term
 from geocrash._projection import ORIGIN, Floats
 from geocrash._site.sources import Source
@@ -32,7 +33,9 @@ class Airway(NamedTuple):
             if reaches is None
             else shapely.GeometryCollection([self.edges, self.edges.buffer(reaches).boundary])
         )
-        return Formula(lambda points: of_distance(self.distance(points)), reaches, steps)
+        return Formula(
+            lambda points: of_distance(self.distance(points)), reaches, steps, width=self.width + 2 * (reaches or 0)
+        )
 
     @property
     def at_location(self) -> float:
@@ -67,18 +70,18 @@ class AirwayModel(Model):
 
 
 def airways_of(source: Source, stated_distance: float | None, needs_width: bool) -> list[Airway]:
-    """One for each route or piece of the area. A stated distance stands for a single airway."""
+    """One for each route. A stated distance stands for a single airway."""
     spec = source.spec
     if spec.area is not None:
-        parts = shapely.get_parts(source.area.geometry)
-        if len(parts) > 1 and stated_distance is None:
-            source.warn(f"the area has {len(parts)} separate pieces, and each is given all the flights.")
-        measured = [_across(part, spec.width or _measured_width(source, part)) for part in parts]
+        check_stated_width(source)
+        parts = [shape for route in source.routes for shape in route.shapes]
+        measured = [_across(part, spec.width or _default_width(source, part)) for part in parts]
     else:
         width = source.width if needs_width else spec.width or 0.0
         if spec.line is None and stated_distance is not None:
             return [_stated(width, stated_distance)]
-        measured = [_beside(line, width) for line in source.lines]
+        measured = [_beside(route.geometry, width) for route in source.routes]
+        check_single_pass(source, width)
     if stated_distance is None:
         return measured
     nearest, text = min(measured, key=lambda airway: airway.at_location), source.scene.length_text
@@ -113,13 +116,8 @@ def _across(area: BaseGeometry, width: float) -> Airway:
     return Airway(width, distance, boundary)
 
 
-def _measured_width(source: Source, area: BaseGeometry) -> float:
-    """Twice the radius of the largest circle that fits the area where it passes the site."""
-    widest = 2 * shapely.maximum_inscribed_circle(area, area.length * 1e-6).length
-    passing = shapely.Point(shapely.shortest_line(area.boundary, shapely.Point(0, 0)).coords[0])
-    # Beyond the cut, the area may be wider or narrower; neither says anything of the traffic here.
-    nearby = area.intersection(passing.buffer(1.5 * widest))
-    width = min(widest, 2 * shapely.maximum_inscribed_circle(nearby, widest * 1e-5).length)
+def _default_width(source: Source, area: BaseGeometry) -> float:
+    width = width_near_site(source, area)
     origin = "measured: the widest circle that fits the area near the site"
     source.scene.notes.default(source.key("width"), source.scene.length_text(width), origin)
-    return float(width)
+    return width

@@ -14,9 +14,14 @@ class CylinderModel(Model):
     round_radius: Length | None = None
 
     def radius_of(self, source: Source, key: str) -> float:
-        """As stated, or else measured from the source's `area` or `exclude`, as the distance to its nearest edge."""
+        """As stated, or else measured from the source's `area` or `exclude`, as the distance to its nearest edge.
+
+        It is zero if the traffic is known to pass over or under the excluded shape at the site.
+        """
         radius = self.radius or self._measured(source, key)
-        return radius if self.round_radius is None else max(round(radius / self.round_radius), 1) * self.round_radius
+        if self.round_radius is None or radius == 0:
+            return radius
+        return max(round(radius / self.round_radius), 1) * self.round_radius
 
     def _measured(self, source: Source, key: str) -> float:
         if not source.spec.given(key):
@@ -30,8 +35,13 @@ class CylinderModel(Model):
                 f"the model '{self.name}' needs the site inside its '{key}'",
                 "Check the place, or use a true-shape model, which takes any shape anywhere.",
             )
-        radius = float(place.geometry.boundary.distance(centre))
-        if place.radius is not None and place.geometry.centroid.distance(centre) < 0.01:
+        shape = place.geometry
+        if key == "exclude" and source.spec.area is not None:
+            shape = source.exclusion.removed(source.routes[0].rows, None)
+            if not shape.contains(centre):
+                return 0.0
+        radius = float(shape.boundary.distance(centre))
+        if place.radius is not None and shape is place.geometry and shape.centroid.distance(centre) < 0.01:
             radius = place.radius
         else:
             source.warn(

@@ -14,6 +14,8 @@ from geocrash._models import integral
 from geocrash._models.laws import Empirical, Law, LineLaw
 from geocrash._projection import Floats
 
+_SLIVER = 0.5  # metres; what an overlay leaves between edges that were meant to meet
+
 
 class Field(ABC):
     """Values at (n, 2) points on the site's plane."""
@@ -34,6 +36,16 @@ class Field(ABC):
     def seams(self) -> BaseGeometry | None:
         """Lines along which the value may change abruptly."""
         return None
+
+    @property
+    def blur(self) -> float:
+        """The distance over which the value changes across a seam. Zero where it may jump."""
+        return 0.0
+
+    @property
+    def narrowest(self) -> float:
+        """The width of the narrowest ridge or trough, which a search must not step over."""
+        return math.inf
 
     @property
     def affordable_points(self) -> int:
@@ -75,9 +87,14 @@ class Formula(Field):
     reaches: float | None = None
     steps: BaseGeometry | None = None
     key: Hashable | None = None
+    width: float = math.inf  # of the narrowest ridge
 
     def at(self, points: Floats) -> Floats:
         return self.function(points)
+
+    @property
+    def narrowest(self) -> float:
+        return self.width
 
     @property
     def range(self) -> float | None:
@@ -122,6 +139,18 @@ class Scatter(Field):
     def range(self) -> float:
         return self.law.range
 
+    @property
+    def blur(self) -> float:
+        return self.law.blur
+
+    @cached_property
+    def narrowest(self) -> float:
+        # Twice the area over the perimeter is the width of a long strip.
+        rings = shapely.polygons(shapely.get_rings(shapely.get_parts(self.shapes))) if self.shapes else []
+        widths = 2 * shapely.area(rings) / shapely.length(rings)
+        widths = widths[widths > _SLIVER]
+        return max(float(widths.min()) if len(widths) else 0.0, self.law.blur)
+
     @cached_property
     def seams(self) -> BaseGeometry:
         return (
@@ -137,7 +166,10 @@ class Scatter(Field):
 
 @dataclass(frozen=True, eq=False)
 class TrackScatter(Field):
-    """A law applied along tracks, for one crash per unit length flown. `scale` stretches it for each segment."""
+    """A law applied along tracks, for one crash per unit length flown. `scale` stretches it for each edge.
+
+    The edges are the tracks' segments or, with a `width`, the outline of their bands.
+    """
 
     edges: integral.Edges
     law: Law
@@ -147,7 +179,7 @@ class TrackScatter(Field):
 
     def _at(self, law: Law, points: Floats) -> Floats:
         if self.width is not None:
-            return integral.strip_reach(self.edges, self.width, law, points, self.scale) / self.width
+            return integral.outline_reach(self.edges, law, points, self.scale) / self.width
         if not isinstance(law, LineLaw):
             raise TypeError(f"{type(law).__name__} is singular on a line")
         return integral.line_density(self.edges, law, points, self.scale)
@@ -163,22 +195,20 @@ class TrackScatter(Field):
 
     @property
     def range(self) -> float:
-        return (
-            self.law.range * (1.0 if self.scale is None else float(self.scale.max(initial=0))) + (self.width or 0) / 2
-        )
+        return self.law.range * (1.0 if self.scale is None else float(self.scale.max(initial=0)))
+
+    @property
+    def blur(self) -> float:
+        return self.law.blur * (1.0 if self.scale is None else float(self.scale.min(initial=1e9)))
+
+    @property
+    def narrowest(self) -> float:
+        return max(self.width or 0, self.blur)
 
     @cached_property
     def seams(self) -> BaseGeometry:
-        start, ahead, length = self.edges
-        end = start + ahead * length[:, None]
-        aside = (self.width or 0) / 2 * ahead[:, ::-1] * [1, -1]
-        offsets = (aside, -aside) if self.width else (aside,)
-        lines = np.concatenate([np.stack([start + offset, end + offset], axis=1) for offset in offsets])
-        return (
-            shapely.multilinestrings(shapely.linestrings(lines))
-            if math.prod(lines.shape)
-            else shapely.MultiLineString()
-        )
+        lines = np.stack([self.edges.start, self.edges.end], axis=1)
+        return shapely.multilinestrings(shapely.linestrings(lines)) if len(lines) else shapely.MultiLineString()
 
     @property
     def affordable_points(self) -> int:

@@ -1,14 +1,22 @@
 """The height that aircraft glide from: one altitude, the ceiling of a shape, or bands with their shares."""
 
 import math
-from typing import Annotated, Literal
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import Annotated, Literal, NamedTuple
 
+import numpy as np
 from pydantic import BeforeValidator, Field, PlainValidator
 
 from geocrash._errors import InputError
+from geocrash._models.terms import Estimate, Model, Term
 from geocrash._readers.altitudes import Altitude, parse_altitude
 from geocrash._site.sources import Source
 from geocrash._site.values import Section, Share, as_list, short_form
+from geocrash._units import base_size
+
+LOWEST_FLIGHT = 30.0  # metres above the site; a range of zero would be singular
+_TRIALS = 8
 
 
 def _altitude_or_ceiling(value: object) -> object:
@@ -32,8 +40,13 @@ def _ceiling(source: Source) -> Altitude:
     return ceiling
 
 
-def heights(source: Source, bands: list[AltitudeBand] | None) -> list[tuple[float, float]]:
-    """Each band's share of the flights, and its height above the site."""
+class Height(NamedTuple):
+    share: float  # of the flights
+    metres: float  # above the site
+    altitude: Altitude
+
+
+def heights(source: Source, bands: list[AltitudeBand] | None) -> list[Height]:
     if bands is None:
         raise InputError("a glide needs an altitude", 'Add it to the model, as in altitude = "14000 ft MSL".')
     if not math.isclose(total := sum(band.share for band in bands), 1, rel_tol=1e-3):
@@ -46,5 +59,36 @@ def heights(source: Source, bands: list[AltitudeBand] | None) -> list[tuple[floa
             raise InputError(
                 f"the altitude {altitude} is not a finite height above the site", "Check it and the elevation."
             )
-        found.append((band.share / total, height))
+        found.append(Height(band.share / total, height, altitude))
     return found
+
+
+def ceiling_cautions(
+    source: Source, model: Model, bands: list[AltitudeBand] | None, terms: Sequence[Term], estimate: Estimate
+) -> Iterator[str]:
+    """A higher glide reaches farther, but carries more of the crashes out of the area."""
+    if not any(band.altitude == "ceiling" for band in bands or ()) or not terms:
+        return
+    scene, stated, trials = source.scene, estimate(terms), {}
+    floors = [each.floor for each in source.area.levels]
+    lowest = min(
+        0.0 if floor is None else floor.above_sea(scene.elevation or 0) - (scene.elevation or 0) for floor in floors
+    )
+    ceiling = scene.height_above_site(_ceiling(source))
+    for height in np.geomspace(min(max(lowest, LOWEST_FLIGHT), ceiling), ceiling, _TRIALS + 1)[:-1].tolist():
+        lower = Altitude(height, "AGL")
+        own = [
+            band.model_copy(update={"altitude": lower}) if band.altitude == "ceiling" else band for band in bands or ()
+        ]
+        with suppress(InputError):  # Such as a range that falls below the model's shortest glide.
+            found = model.model_copy(update={"altitude": own}).density(source.silenced())
+            trials[height] = source.spec.factor * estimate(found.terms)
+    if trials and max(trials.values()) > 1.05 * stated:
+        # Several heights may give nearly the same, and the highest of them is the most likely to be flown.
+        height = max(each for each, frequency in trials.items() if frequency >= 0.99 * max(trials.values()))
+        unit = "m" if scene.spec.display_unit == "km" else "ft"
+        yield (
+            f'altitude = "ceiling" is not the cautious choice if aircraft fly lower: at '
+            f"{float(f'{height / base_size(unit):.2g}'):,.0f} {unit} above the site they give about "
+            f"{trials[height]:.1e} a year, not {stated:.1e}."
+        )

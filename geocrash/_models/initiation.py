@@ -9,10 +9,12 @@ import shapely
 
 from geocrash._errors import InputError
 from geocrash._models.fields import Constant, Field
+from geocrash._models.shape_checks import check_crossed_area, check_stated_width
 from geocrash._models.terms import Counted, Factor, Spatial, Term
 from geocrash._projection import Floats
 from geocrash._site.sources import Source
 from geocrash._site.validation import dotted
+from geocrash._site.values import CountedFrequency
 
 NO_REDUCTION = Spatial("1", "no reduction with position")
 
@@ -30,32 +32,54 @@ class Initiation(NamedTuple):
         return replace(plain, **details)  # type: ignore[arg-type]
 
 
-def at_rate(source: Source, aircraft: str, *factors: Factor) -> Initiation:
-    """The factors times the class's crash rate per unit distance."""
-    rate = source.fleet.crash_rate(aircraft)
-    label = f"{dotted(('aircraft', aircraft, 'crash_rate'))} (count)"
+def at_rate(source: Source, flown: Initiation) -> Initiation:
+    """What is flown, times the class's crash rate per unit distance."""
+    rate = source.fleet.crash_rate(flown.aircraft)
+    label = f"{dotted(('aircraft', flown.aircraft, 'crash_rate'))} (count)"
     counts = () if rate.count is None else (Counted(repr(rate), label, rate.count),)
-    return Initiation(aircraft, (*factors, Factor("λ", "crash rate", rate.per_metre, "/mi")), counts)
+    return flown.times(Factor("λ", "crash rate", rate.per_metre, "/mi"))._replace(counts=flown.counts + counts)
+
+
+def counts_behind(source: Source, frequency: float | None, *key: str, share: float = 1.0) -> tuple[Counted, ...]:
+    """The count behind a frequency that the site file gives as a count over a time."""
+    if not isinstance(frequency, CountedFrequency):
+        return ()
+    if frequency.count == 0:
+        source.warn(f"{dotted(key)} has a count of zero, so one is assumed, as in BSC 3.2.14.")
+    return (Counted(source.key(*key), f"{source.key(*key)} (count)", frequency.count or 1, share=share),)
+
+
+def stated_flights(source: Source) -> list[Initiation]:
+    """N, for each class."""
+    spec, found = source.spec, []
+    for aircraft, total in source.amounts.items():
+        added = spec.added.get(aircraft)
+        share = (added or 0) / (total or 1)
+        counts = counts_behind(
+            source, getattr(spec, spec.traffic).get(aircraft), spec.traffic, aircraft, share=1 - share
+        )
+        counts += counts_behind(source, added, "added", aircraft, share=share)
+        found.append(Initiation(aircraft, (Factor("N", spec.traffic, total, "/yr"),), counts))
+    return found
 
 
 def per_length(source: Source) -> list[Initiation]:
     """N λ."""
-    amounts = source.amounts.items()
-    return [at_rate(source, aircraft, Factor("N", source.spec.traffic, count, "/yr")) for aircraft, count in amounts]
+    return [at_rate(source, each) for each in stated_flights(source)]
 
 
 def at_hourly_rate(source: Source, aircraft: str, hours: float, measured_speed: float | None = None) -> Initiation:
     """T β. The rate β is the user's, or else λ times a speed."""
-    time = Factor("T", "time in flight", hours, "h/yr")
-    if (hourly := source.fleet.optional(aircraft, "hourly_crash_rate")) is not None:
-        return Initiation(aircraft, (time, Factor("β", "crash rate", hourly, "/h")))
-    if (speed := source.fleet.optional(aircraft, "speed")) is None and (speed := measured_speed) is None:
+    time = Initiation(aircraft, (Factor("T", "time in flight", hours, "h/yr"),))
+    if (hourly := source.fleet.hourly_crash_rate(aircraft)) is not None:
+        return time.times(Factor("β", "crash rate", hourly, "/h"))
+    if (speed := source.fleet.speed(aircraft)) is None and (speed := measured_speed) is None:
         key = dotted(("aircraft", aircraft))
         raise InputError(
             f"flight hours need a crash rate per hour for {aircraft}, and the defaults are per mile",
             f"Add {key}.hourly_crash_rate (in /h) or {key}.speed (in kt, mph or km/h).",
         )
-    return at_rate(source, aircraft, time, Factor("v", "speed", speed, "mi/h"))
+    return at_rate(source, time.times(Factor("v", "speed", speed, "mi/h")))
 
 
 def per_area(source: Source) -> list[Initiation]:
@@ -76,6 +100,7 @@ def per_area(source: Source) -> list[Initiation]:
         return [_from_history(source)]
     if spec.line is not None and spec.width is None:
         return per_length(source)
+    check_stated_width(source)
     return [each.times(Factor("w", "width", source.width, "mi", -1)) for each in per_length(source)]  # Ragan Eq. 7
 
 
@@ -89,6 +114,7 @@ def perimeter(source: Source) -> float:
                 f"crossings need one connected area, and this one has {pieces} pieces",
                 "Make each piece a source, with its own count.",
             )
+    check_crossed_area(source)
     return area.hull_perimeter
 
 

@@ -15,8 +15,10 @@ from shapely.geometry.base import BaseGeometry
 
 from geocrash._models.laws import Empirical, Law, LineLaw, angle
 from geocrash._projection import Floats
+from geocrash._site.bands import winding_numbers
 
 _TOUCHING = 1e-6  # metres; a point this near an edge lies on it
+_NUDGE = np.array([0.61e-6, 0.79e-6])
 _PAIRS_AT_ONCE = 120_000  # keeps the arrays in the processor's cache
 _POINTS_AT_ONCE = 256
 
@@ -25,6 +27,10 @@ class Edges(NamedTuple):
     start: Floats
     ahead: Floats  # unit vectors
     length: Floats
+
+    @property
+    def end(self) -> Floats:
+        return self.start + self.ahead * self.length[:, None]
 
     def take(self, rows: NDArray[np.intp]) -> "Edges":
         return Edges(self.start[rows], self.ahead[rows], self.length[rows])
@@ -140,23 +146,23 @@ def reach_by_distance(polygon: BaseGeometry, law: Empirical, points: Floats, wei
 
 
 def _scaled_pairs(
-    edges: Edges, law: Law, points: Floats, scale: Floats, margin: float
+    edges: Edges, law: Law, points: Floats, scale: Floats
 ) -> Iterator[tuple[slice, NDArray[np.intp], Floats, Floats, Floats, Floats]]:
     """The point of each pair that is in range, with h, t0 and t1 in units of its edge's scale, and that scale."""
     largest = float(scale.max(initial=1e-300))
 
     def horizon(nearest: float) -> float:
-        return largest * law.horizon(nearest / largest) + margin
+        return largest * law.horizon(nearest / largest)
 
     for rows, near in blocks(edges, points, horizon):
         h, t0, t1 = edges.take(near).seen_from(points[rows])
         distance = _distance(h, t0, t1)
-        limit = (horizon(float(distance.min(axis=1).max())) - margin) * scale[near] / largest + margin + _TOUCHING
+        limit = horizon(float(distance.min(axis=1).max())) * scale[near] / largest + _TOUCHING
         point, edge = np.nonzero(distance <= limit)
         own, h, t0, t1 = scale[near][edge], h[point, edge], t0[point, edge], t1[point, edge]
-        if margin == 0:  # What lies past the horizon adds nothing, and would cost the most.
-            chord = np.sqrt(np.maximum(limit[edge] ** 2 - h * h, 0))
-            t0, t1 = np.clip(t0, -chord, chord), np.clip(t1, -chord, chord)
+        # What lies past the horizon adds nothing, and would cost the most.
+        chord = np.sqrt(np.maximum(limit[edge] ** 2 - h * h, 0))
+        t0, t1 = np.clip(t0, -chord, chord), np.clip(t1, -chord, chord)
         yield rows, point, h / own, t0 / own, t1 / own, own
 
 
@@ -167,23 +173,18 @@ def line_density(edges: Edges, law: LineLaw, points: Floats, scale: Floats | Non
     """
     density = np.zeros(len(points))
     scale = np.ones(len(edges.length)) if scale is None else scale
-    for rows, point, h, t0, t1, own in _scaled_pairs(edges, law, points, scale, 0):
+    for rows, point, h, t0, t1, own in _scaled_pairs(edges, law, points, scale):
         pair, side, near, far = _folded(h, t0, t1, t1 > t0)
         values = law.along(np.maximum(np.abs(side), _TOUCHING / own[pair]), near, far) / own[pair]
         density[rows] = np.bincount(point[pair], values, rows.stop - rows.start)
     return density
 
 
-def strip_reach(edges: Edges, width: float, law: Law, points: Floats, scale: Floats | None = None) -> Floats:
-    """The sum of `reach` over rectangles of this width, one along each edge."""
-    total = np.zeros(len(points))
-    scale = np.ones(len(edges.length)) if scale is None else scale
-    for rows, point, h, t0, t1, own in _scaled_pairs(edges, law, points, scale, width / 2):
-        # The distances from the point to the four sides, positive when it is on their inner side.
-        sides = np.stack([width / 2 / own + h, t1, width / 2 / own - h, -t0])
-        sides[np.abs(sides) * own < _TOUCHING] = 0
-        signs = np.sign(sides)
-        inside = (signs[0] + signs[2]) * (signs[1] + signs[3]) / 4
-        lost = _swept(law, sides, -np.roll(sides, 1, axis=0), np.roll(sides, -1, axis=0), signs != 0).sum(axis=0)
-        total[rows] = np.bincount(point, np.clip(inside - lost, 0, 1), rows.stop - rows.start)
-    return total
+def outline_reach(outline: Edges, law: Law, points: Floats, scale: Floats | None = None) -> Floats:
+    """The sum of `reach` over closed rings that may overlap. All the edges of one ring share a `scale`."""
+    # Rings share edges, and a point must lie on one side of each. No real position is this exact.
+    points, lost = points + _NUDGE, np.zeros(len(points))
+    scale = np.ones(len(outline.length)) if scale is None else scale
+    for rows, point, h, t0, t1, _ in _scaled_pairs(outline, law, points, scale):
+        lost[rows] = np.bincount(point, _swept(law, h, t0, t1, t1 > t0), rows.stop - rows.start)
+    return np.maximum(winding_numbers(outline.start, outline.end, points) - lost, 0)

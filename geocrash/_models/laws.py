@@ -44,6 +44,13 @@ class Law(ABC):
     def range(self) -> float:
         """The distance beyond which no crash lands, or under one in a million million."""
 
+    @property
+    def blur(self) -> float:
+        """A distance that nearly every crash travels. Zero if some land where they began."""
+        distances = np.linspace(0, self.range, 301)
+        survival = self.survival(distances)
+        return float(distances[survival >= 0.9].max()) if survival[0] > 0.999 else 0.0
+
     def horizon(self, nearest: float) -> float:
         """How far away a source still matters, if its nearest part is at this distance."""
         return self.range

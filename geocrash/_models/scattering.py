@@ -1,26 +1,28 @@
 """What the true-shape models share: one law, applied to an area, a line or tracks."""
 
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from typing import ClassVar, NamedTuple
 
 import numpy as np
+from shapely.geometry.base import BaseGeometry
 
 from geocrash._errors import InputError
 from geocrash._models.fields import Scatter, TrackScatter
-from geocrash._models.heights import AltitudeBand, heights
-from geocrash._models.initiation import Initiation, at_rate, per_area
-from geocrash._models.integral import edges_between
+from geocrash._models.heights import LOWEST_FLIGHT, AltitudeBand, ceiling_cautions, heights
+from geocrash._models.initiation import Initiation, per_area
+from geocrash._models.integral import Edges, edges_between
 from geocrash._models.laws import Law, LineLaw, spread
-from geocrash._models.terms import Density, Factor, Model, Option, Spatial, Term
+from geocrash._models.terms import Density, Estimate, Factor, Model, Option, Spatial, Term
 from geocrash._models.tracked import density_of_groups, flights_within, refuse_area, yearly
 from geocrash._projection import Floats
+from geocrash._site.bands import outline_of_tracks
 from geocrash._site.flights import Group, Segments
 from geocrash._site.samples import Sample
-from geocrash._site.sources import Source
+from geocrash._site.sources import Source, united
 
 _HIGHEST_FLIGHT = 20_000.0  # metres above the site; bounds how far away tracks are read
-_LOWEST_FLIGHT = 30.0  # a range of zero would be singular
-_TRIAL_HEIGHTS = np.geomspace(_LOWEST_FLIGHT, _HIGHEST_FLIGHT, 24)
+_TRIAL_HEIGHTS = np.geomspace(LOWEST_FLIGHT, _HIGHEST_FLIGHT, 24)
 _HEIGHT_STEP = 0.02  # a climb is cut into pieces whose heights differ by about this share
 
 
@@ -55,20 +57,27 @@ class TrueShape(Model):
     def density(self, source: Source) -> Density:
         if source.spec.tracks is not None:
             return self._along_tracks(source)
-        bands = heights(source, self.bands) if self.glides else [(1.0, 1.0)]
         initiations = per_area(source)
-        terms = [self._term(source, each, *band) for each in initiations for band in bands]
-        is_partial = source.spec.traffic == "crossings"
-        return Density(terms, whole_path=[each.term() for each in initiations if is_partial])
+        bands = heights(source, self.bands) if self.glides else [(1.0, 1.0, None)]
+        layers = [(share, height, source.regions(altitude)) for share, height, altitude in bands]
+        terms = [self._term(source, each, *layer) for each in initiations for layer in layers]
+        whole_path = [each.term() for each in initiations if source.spec.traffic == "crossings"]
+        regions = list(dict.fromkeys(shape for *_, shapes in layers for shape in shapes))
+        return Density(terms, whole_path=whole_path, geometry=united(regions))
 
-    def _term(self, source: Source, initiation: Initiation, share: float, height: float) -> Term:
+    def cautions(self, source: Source, terms: Sequence[Term], estimate: Estimate) -> Iterator[str]:
+        return ceiling_cautions(source, self, None if source.spec.tracks else self.bands, terms, estimate)
+
+    def _term(
+        self, source: Source, initiation: Initiation, share: float, height: float, regions: tuple[BaseGeometry, ...]
+    ) -> Term:
         scattering = self.scattering(source, initiation.aircraft, height)
         on_line = source.spec.line is not None and source.spec.width is None
         if on_line:
             self._require_line_law(scattering.law)
         if share != 1:
             initiation = initiation.times(Factor("s", "share in this altitude band", share))
-        field = Scatter(source.regions, scattering.law)
+        field = Scatter(regions, scattering.law)
         return initiation.term(field, _shown(scattering, on_line), sample=scattering.sample, is_reach=not on_line)
 
     def _require_line_law(self, law: Law) -> None:
@@ -85,22 +94,26 @@ class TrueShape(Model):
         probes = [self.scattering(source.silenced(), name, _HIGHEST_FLIGHT).law for name in classes]
         if source.spec.width is None:
             self._require_line_law(probes[0])
-        flights = flights_within(source, max(law.range for law in probes) + (source.spec.width or 0) / 2)
+        # A bend shapes the band up to a width along the track, and its mitre reaches out as far.
+        flights = flights_within(source, max(law.range for law in probes) + 2 * (source.spec.width or 0))
         return density_of_groups(source, flights, self._options)
 
     def _options(self, source: Source, group: Group, aircraft: str) -> list[list[Option]]:
         scattering = self.scattering(source, aircraft, 1.0)
-        initiation = at_rate(source, aircraft, yearly(group))
+        initiation = yearly(source, group, aircraft)
 
         def term(segments: Segments, height: Floats | float | None, part: object, share: float = 1.0) -> Term:
-            edges = edges_between(segments.start, segments.end)
-            scale = None if height is None else np.broadcast_to(height, edges.length.shape)
-            field = TrackScatter(edges, scattering.law, scale, source.spec.width, (group.identity, part))
+            levels = height if isinstance(height, np.ndarray) else np.ones(len(segments.flight))
+            shape = (group.identity, part)
+            edges, levels = _edges(source, segments, levels, shape)
+            assumed = height if isinstance(height, float) else None
+            scale = None if height is None else levels * (assumed or 1.0)
+            field = TrackScatter(edges, scattering.law, scale, source.spec.width, (shape, assumed))
             shared = initiation.times(Factor("s", "share in this altitude band", share)) if share != 1 else initiation
             shown = _shown(scattering, on_line=True)
             if height is not None:
                 shown = shown._replace(meaning=f"{shown.meaning}; distances are for each metre of height")
-            return shared.term(field, shown, sample=scattering.sample)
+            return shared.term(field, shown, sample=scattering.sample, assumed_height=assumed)
 
         if not self.glides:
             return [[(term(group.segments, None, None),)]]
@@ -108,7 +121,7 @@ class TrueShape(Model):
         choices: list[list[Option]] = []
         if known.any():
             elevation = source.scene.require_elevation()
-            limits = f"held between {_LOWEST_FLIGHT:g} m and {_HIGHEST_FLIGHT:g} m above the site"
+            limits = f"held between {LOWEST_FLIGHT:g} m and {_HIGHEST_FLIGHT:g} m above the site"
             source.default("altitude", f"as recorded, {limits}", "geocrash: a range of zero would be singular")
             choices.append([(term(*_level_pieces(group.segments.take(known), elevation), ("flown", elevation)),)])
         if not known.all():
@@ -116,15 +129,27 @@ class TrueShape(Model):
             count = len(np.unique(blind.flight))
             if self.bands is not None:
                 choices.append(
-                    [tuple(term(blind, height, height, share) for share, height in heights(source, self.bands))]
+                    [tuple(term(blind, height, "blind", share) for share, height, _ in heights(source, self.bands))]
                 )
             else:
                 source.warn(
                     f"{count} {group.label} flights have no altitude, and take the one with the highest frequency."
                 )
-                trials = (term(blind, height, height) for height in _TRIAL_HEIGHTS.tolist())
+                trials = (term(blind, height, "blind") for height in _TRIAL_HEIGHTS.tolist())
                 choices.append([(replace(trial, label="no altitude"),) for trial in trials])
         return choices
+
+
+def _edges(source: Source, segments: Segments, levels: Floats, identity: Hashable) -> tuple[Edges, Floats]:
+    """The segments or, with a width, the outline of their bands; and the level of each edge."""
+    width = source.spec.width
+    if width is None:
+        return edges_between(segments.start, segments.end), levels
+    start, end, segment = source.scene.remember(
+        ("outline", identity, width),
+        lambda _: outline_of_tracks(segments.start, segments.end, segments.flight, width, levels),
+    )
+    return edges_between(start, end), levels[segment]
 
 
 def _shown(scattering: Scattering, on_line: bool) -> Spatial:
@@ -138,11 +163,11 @@ def _shown(scattering: Scattering, on_line: bool) -> Spatial:
 def _level_pieces(segments: Segments, elevation: float) -> tuple[Segments, Floats]:
     """Cut climbs and descents into nearly level pieces, and give each piece's height above the site."""
     low, high = segments.start_altitude - elevation, segments.end_altitude - elevation
-    typical = np.maximum((low + high) / 2, _LOWEST_FLIGHT)
+    typical = np.maximum((low + high) / 2, LOWEST_FLIGHT)
     counts = np.clip(np.ceil(np.abs(high - low) / (_HEIGHT_STEP * typical)), 1, 100).astype(np.intp)
     owner, number = spread(counts)
     pieces, begin, size = segments.take(owner), number / counts[owner], 1 / counts[owner]
     step = pieces.end - pieces.start
     start, end = (pieces.start + step * share[:, None] for share in (begin, begin + size))
     height = low[owner] + (high - low)[owner] * (begin + size / 2)
-    return replace(pieces, start=start, end=end), np.clip(height, _LOWEST_FLIGHT, _HIGHEST_FLIGHT)
+    return replace(pieces, start=start, end=end), np.clip(height, LOWEST_FLIGHT, _HIGHEST_FLIGHT)

@@ -1,7 +1,7 @@
 """What every model gives: crash density as a sum of terms, each a product that a reviewer can follow by hand."""
 
 import math
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
@@ -45,6 +45,15 @@ class Counted(NamedTuple):
     label: str
     events: float
     is_posterior: bool = False  # `events` is already the shape of a gamma, and takes no further prior
+    share: float = 1.0  # of the factor, where the rest is stated and not counted
+    power: int = 1  # -1 for a divisor
+
+
+class Target(NamedTuple):
+    """What a formula takes as one target: a footprint, or all the structures that have none."""
+
+    area: float  # effective
+    radius: float  # of the circle about the location that holds it and the extent
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,20 +69,31 @@ class Term:
     sample: Sample | None = None  # if the field is a mean over it
     area: float | None = None  # in place of the structures' effective area
     is_reach: bool = False  # the field is Ragan's A_d/A_c, or its generalisation
+    # Where the formula holds the target's own size: the field for one target. `field` takes the site as one.
+    sized: Callable[[Target], Field] | None = None
+    assumed_height: float | None = None  # of tracks that have no altitude
 
     @property
     def coefficient(self) -> float:
         return math.prod(math.pow(factor.value, factor.power) for factor in self.factors)
 
 
-class Weighed(NamedTuple):
-    """A term as assessed: its frequency is the coefficient times the sum of `areas` × the field at `points`."""
+class Part(NamedTuple):
+    """Some of a term's frequency: the coefficient times the sum of `areas` × the field at `points`."""
 
-    term: Term
+    field: Field
     points: Floats
     areas: Floats
 
 
+class Weighed(NamedTuple):
+    """A term as assessed."""
+
+    term: Term
+    parts: Sequence[Part]
+
+
+Estimate = Callable[[Iterable[Term]], float]  # the frequency of some terms at the site, roughly
 Option = tuple[Term, ...]
 
 
@@ -103,6 +123,10 @@ class Model(Section):
 
     def density(self, source: Source) -> Density:
         raise NotImplementedError
+
+    def cautions(self, source: Source, terms: Sequence[Term], estimate: Estimate) -> Iterator[str]:
+        """Warnings that these terms may be too low, where it takes their frequency to tell."""
+        return iter(())
 
     def check_traffic(self, traffic: str) -> None:
         if traffic not in self.traffic:

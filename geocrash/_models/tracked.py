@@ -6,6 +6,7 @@ from itertools import product
 
 import numpy as np
 
+from geocrash._models.initiation import Initiation, at_rate, counts_behind
 from geocrash._models.terms import Density, Factor, Option, Term
 from geocrash._site.flights import Flights, Group, classes_of, groups_of, has_rate, read_flights
 from geocrash._site.sources import Source
@@ -24,11 +25,16 @@ def refuse_area(source: Source) -> None:
 
 def flights_within(source: Source, distance: float) -> Flights:
     """The flights within this distance of any point where the density is wanted."""
-    return read_flights(source, max(distance, _STAND_OFF_SEARCH) + max(source.facility.radius, source.scene.cover))
+    return read_flights(
+        source, max(distance, _STAND_OFF_SEARCH) + max(source.facility.outer_radius, source.scene.cover)
+    )
 
 
-def yearly(group: Group) -> Factor:
-    return Factor("n", "flights a year for each flight seen", group.weight, "/yr")
+def yearly(source: Source, group: Group, aircraft: str) -> Initiation:
+    """n λ."""
+    counts = counts_behind(source, source.spec.added.get(group.label), "added", group.label, share=group.added_share)
+    flights = Factor("n", "flights a year for each flight seen", group.weight, "/yr")
+    return at_rate(source, Initiation(aircraft, (flights,), counts))
 
 
 def density_of_groups(source: Source, flights: Flights, build: Build) -> Density:

@@ -134,10 +134,10 @@ def _crash_sites(scene: Scene, result: SourceResult) -> Iterator[Feature]:
 
 
 def _structures(assessment: Assessment) -> Iterator[Feature]:
-    for each in assessment.facility.structures:
+    for each, row in zip(assessment.facility.structures, assessment.structures(), strict=True):
         if each.footprint is not None:
             sizes = {"length_m": each.length, "width_m": each.width, "height_m": each.height}
-            yield Feature(each.footprint, {"name": each.name} | sizes)
+            yield Feature(each.footprint, {"name": each.name, "frequency_per_year": row["frequency_per_year"]} | sizes)
 
 
 def _site(assessment: Assessment) -> Iterator[Feature]:

@@ -151,6 +151,9 @@ def _sheets(review: Review, warnings: list[str], origins: dict[str, Any]) -> dic
     sheets = {
         "Result": [{"item": key, "value": value} for key, value in (overall | {"version": origins["version"]}).items()],
         "Contributions": data["contributions"],
+        "Structures": [
+            {"structure": row["structure"], **each} for row in data["structures"] for each in row["sources"]
+        ],
         "Terms": [
             {"source": result.name, "term": line.label, "equation": each.symbols, "numbers": line.numbers}
             | {"frequency": line.frequency, "position": line.spatial}

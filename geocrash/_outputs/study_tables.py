@@ -1,4 +1,4 @@
-"""Comparisons, solutions and uncertainties, as JSON-ready data and for the terminal."""
+"""Comparisons, solutions, uncertainties and cross-checks, as JSON-ready data and for the terminal."""
 
 from typing import Any
 
@@ -9,6 +9,7 @@ from geocrash._outputs.terminal import heading, section, table
 from geocrash._outputs.text import console, one_line
 from geocrash._outputs.wording import frequency_text, verdict_word
 from geocrash._studies.compare import Comparison
+from geocrash._studies.crosscheck import ALLOWANCE, DISAGREES, STANDARD_ERRORS, CrossCheck
 from geocrash._studies.solve import Solution
 from geocrash._studies.uncertainty import Uncertainty
 
@@ -137,3 +138,42 @@ def print_uncertainty(uncertainty: Uncertainty) -> None:
     if uncertainty.drivers:
         drivers = [(name, f"{value:+.2f}") for name, value in uncertainty.drivers.items()]
         section(out, "What drives the spread", table(("Input", "Rank correlation"), drivers, [1]))
+
+
+def cross_check_summary(check: CrossCheck) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "site": check.assessment.site,
+        "case": check.assessment.case,
+        "seed": check.seed,
+        "disagrees": bool(check.sources(DISAGREES)),
+        "conclusion": check.conclusion,
+        "synthetic": check.assessment.is_synthetic,
+        "sources": check.rows,
+        "warnings": check.warnings,
+        "provenance": provenance(check.assessment),
+    }
+
+
+def print_cross_check(check: CrossCheck) -> None:
+    def cells(row: dict[str, Any]) -> tuple[object, ...]:
+        simulated = row["simulated_per_year"]
+        return (
+            f"{row['source']} ({row['model']})",
+            frequency_text(row["frequency_per_year"]),
+            "" if simulated is None else frequency_text(simulated),
+            f"{row['standard_error_per_year'] / simulated:.1%}" if simulated else "",
+            Text(row["status"], style="bold red" if row["status"] == DISAGREES else ""),
+        )
+
+    out = console()
+    heading(out, check.assessment)
+    headers = ("Source (model)", "Calculated", "Simulated", "Standard error", "Status")
+    section(out, f"Impacts per year, with seed {check.seed}", table(headers, map(cells, check.rows), [1, 2, 3]))
+    out.print()
+    for row in check.rows:
+        if row["note"]:
+            out.print(one_line(f"{row['source']}: {row['note']}"))
+    rule = f"The two agree if they differ by no more than {STANDARD_ERRORS} standard errors plus {ALLOWANCE:.0%}."
+    out.print(Text(f"{rule} Both use the same inputs and laws, so this tests neither.", style="dim"))
+    out.print(Text(one_line(check.conclusion), style="bold red" if check.sources(DISAGREES) else "bold"))

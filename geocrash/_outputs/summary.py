@@ -40,6 +40,7 @@ def summary(assessment: Assessment) -> dict[str, Any]:
         "worst_point": worst and {"lat": worst.lat, "lon": worst.lon, "frequency_per_year": worst.frequency},
         "contributions": assessment.contributions(),
         "sources": [_source(result) for result in assessment.sources],
+        "structures": assessment.structures(),
         "effective_areas": effective_areas(assessment),
         "other_hazards": [
             {"name": each.name, "hazard": each.hazard, "equation": each.equation, "frequency_per_year": each.frequency}
@@ -150,6 +151,7 @@ def summary_rows(data: dict[str, Any]) -> tuple[Rows, tuple[str, ...]]:
         {"row": "total", "note": data["description"], **{key: data[key] for key in ("frequency_per_year", *overall)}}
     )
     rows.append({"row": "worst_point", **(data["worst_point"] or {})})
+    rows += [{"row": "structure", **each} for each in data["structures"]]
     rows += [{"row": "other_case", "note": each["description"], **each} for each in data["other_cases"]]
     rows += [
         {"row": "other_hazard", "source": each["name"], "note": each["hazard"], **each}
@@ -161,5 +163,5 @@ def summary_rows(data: dict[str, Any]) -> tuple[Rows, tuple[str, ...]]:
     ]
     rows += [{"row": "not_assessed", "note": note} for note in data["not_assessed"]]
     rows += [{"row": "warning", "note": note} for note in data["warnings"]]
-    columns = ("row", "site", "case", *CONTRIBUTION_COLUMNS, *overall, "lat", "lon", "passed", "note")
+    columns = ("row", "site", "case", *CONTRIBUTION_COLUMNS, *overall, "lat", "lon", "passed", "note", "structure")
     return [{"site": data["site"], "case": data["case"]} | row for row in rows], columns

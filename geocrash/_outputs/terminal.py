@@ -14,6 +14,8 @@ from geocrash._outputs.text import console, one_line
 from geocrash._outputs.wording import check_word, frequency_text, verdict_sentence, verdict_word
 from geocrash._units import base_size
 
+_MOST_STRUCTURES = 10
+
 
 def table(headers: Sequence[str], rows: Iterable[Sequence[object]], numeric: Iterable[int] = ()) -> Table:
     """Numbers are never wrapped or cut; text folds instead."""
@@ -55,6 +57,7 @@ def print_assessment(assessment: Assessment) -> None:
     out.print()
     out.print(_contributions(assessment), crop=False)
     out.print(Text("Reach: the share of the initiation density that lands at the site (A_d/A_c).", style="dim"))
+    _print_structures(out, assessment)
     for result in assessment.sources:
         _print_tracks(out, result)
     section(out, "Result", table(("", ""), _result_rows(assessment)))
@@ -108,6 +111,18 @@ def _contributions(assessment: Assessment) -> Table:
     return table(
         ("Source (model), class", f"Nearest {unit}", f"Area {unit}2", "Reach", "Per year", "Share"), rows, range(1, 6)
     )
+
+
+def _print_structures(out: Console, assessment: Assessment) -> None:
+    """Only with footprints, since structures that have none differ by their effective areas alone."""
+    found = sorted(assessment.structures(), key=lambda row: -row["frequency_per_year"])
+    if len(found) < 2 or not assessment.facility.footprints:
+        return
+    shown = [(row["structure"], row["frequency_per_year"]) for row in found[:_MOST_STRUCTURES]]
+    if rest := found[_MOST_STRUCTURES:]:
+        shown.append((f"{len(rest):,} more; --format json lists them", sum(row["frequency_per_year"] for row in rest)))
+    rows = [(name, frequency_text(own), share_text(own, assessment.frequency)) for name, own in shown]
+    section(out, "By structure", table(("Structure", "Per year", "Share"), rows, [1, 2]))
 
 
 def _result_rows(assessment: Assessment) -> list[tuple[str, str]]:

@@ -12,6 +12,8 @@ from geocrash._readers.headers import column_key
 from geocrash._readers.layout import trimmed
 
 NAME_COLUMNS = ("name", "airspace", "airspace_name", "area_name", "area", "zone", "route", "airway", "designator")
+_ROUTE_COLUMNS = ("route", "route_name", "route_id", "airway", "airway_name", "airway_id", "awy_id")
+_ROW_NUMBER = re.compile(r"[0-9]+|\{?[0-9A-Fa-f-]{32,36}\}?")
 _STEMS = {"floor": "floor|lower|lower_limit|lowerlimit", "ceiling": "ceiling|upper|upper_limit|upperlimit"}
 _LEVEL_COLUMNS = {
     level: re.compile(rf"(?:{stems})(?:_(ft|feet|m|metres|meters))?(?:_(msl|amsl|agl))?")
@@ -47,6 +49,21 @@ def names_of(attributes: pd.DataFrame) -> list[str | None]:
             if any(names):
                 return names
     return [None] * len(attributes)
+
+
+def route_names_of(features: pd.DataFrame) -> list[str | None]:
+    """Which route each feature belongs to. The table already has the `name` that `names_of` gave it."""
+    cells = {key: [as_text(value) for value in features[label]] for key, label in keyed_columns(features).items()}
+    # Where a file has both, the name is the segment's. A column with no digit, such as route = "yes", names nothing.
+    stated = (cells[key] for key in _ROUTE_COLUMNS if key in cells and re.search("[0-9]", "".join(cells[key])))
+    names = [own or name for own, name in zip(next(stated, cells["name"]), cells["name"], strict=True)]
+    if names == cells.get("id") and len(set(names)) == len(names) and all(map(_ROW_NUMBER.fullmatch, names)):
+        return [None] * len(names)
+    # The FAA numbers its instrument and its visual military routes alike.
+    if len(set(kinds := cells.get("mtr_type", ()))) > 1:
+        names = [f"{name} (type {kind})" for name, kind in zip(names, kinds, strict=True)]
+    spelling = {name.casefold(): name for name in sorted(names, reverse=True)}
+    return [spelling[name.casefold()] or None for name in names]
 
 
 def _faa_level(cells: Mapping[str, str], side: str) -> Altitude:

@@ -8,6 +8,7 @@ from geocrash._errors import InputError, suggest
 from geocrash._notes import Notes
 from geocrash._site.schema import AircraftSpec, CrashRateSpec
 from geocrash._site.validation import dotted
+from geocrash._units import base_size
 
 # Bechtel SAIC Company, "Frequency Analysis of Aircraft Hazards for License Application" (2007).
 _KEYS = ("wingspan", "cot_impact_angle", "skid", "decay", "crash_rate")
@@ -86,6 +87,50 @@ class Fleet:
     def value(self, name: str, key: str) -> float:
         return float(self._required(name, key))
 
+    def _own_keys(self, name: str) -> list[str]:
+        """Which of its rates and its speed a class states itself, if it is like another."""
+        spec = self.own.get(name)
+        return [] if spec is None or spec.like is None else spec.given("crash_rate", "hourly_crash_rate", "speed")
+
     def crash_rate(self, name: str) -> CrashRateSpec:
+        """Per distance flown. A class's own hourly rate beats a rate that it would take through `like`."""
+        own = self._own_keys(name)
+        if "hourly_crash_rate" in own and "crash_rate" not in own:
+            if (speed := self.speed(name)) is not None:
+                return CrashRateSpec.model_construct(value=self.value(name, "hourly_crash_rate") / speed)
+            self.notes.warn(
+                f"The class '{name}' takes its crash rate per distance from '{self.own[name].like}', since its own "
+                f"hourly_crash_rate cannot be used without a speed. Add {dotted(('aircraft', name, 'speed'))}."
+            )
         rate: CrashRateSpec = self._required(name, "crash_rate")
         return rate
+
+    def hourly_crash_rate(self, name: str) -> float | None:
+        """None if the rate per distance and a speed are to serve, as they do where a class has either of its own."""
+        own = self._own_keys(name)
+        if own and "hourly_crash_rate" not in own and self.has(name, "crash_rate") and self.speed(name) is not None:
+            return None
+        hourly: float | None = self.optional(name, "hourly_crash_rate")
+        if hourly is not None and own == ["crash_rate"]:
+            self.notes.warn(
+                f"The class '{name}' takes its hourly crash rate from '{self.own[name].like}', since its own "
+                f"crash_rate cannot be used without a speed. Add {dotted(('aircraft', name, 'speed'))}."
+            )
+        return hourly
+
+    def speed(self, name: str) -> float | None:
+        """As stated, or else, for a class with a rate of its own, the one at which its model's two rates agree."""
+        if (stated := self.optional(name, "speed")) is not None or not self._own_keys(name):
+            return stated  # type: ignore[no-any-return]
+        like = self.own[name].like or ""
+        if not (self.has(like, "hourly_crash_rate") and self.has(like, "crash_rate")):
+            return None
+        hourly, per_metre = self.value(like, "hourly_crash_rate"), self.crash_rate(like).per_metre
+        if not (hourly and per_metre):
+            return None
+        knots = hourly / per_metre / base_size("kt")
+        self.notes.warn(
+            f"The class '{name}' needs a speed to use its own crash rate, and takes the one at which the two rates of "
+            f"'{like}' agree: {knots:,.0f} kt. Add {dotted(('aircraft', name, 'speed'))}."
+        )
+        return hourly / per_metre

@@ -1,7 +1,7 @@
 """The area of ground in which a crash hits a structure."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,15 +9,9 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from geocrash._projection import Floats
+from geocrash._site.ground import HEADINGS, Airframe, Ground, trace_ground
+from geocrash._site.routes import connected
 from geocrash._site.structures import Structure
-
-_HEADINGS = np.radians(np.arange(2.5, 360, 5))
-
-
-class Airframe(NamedTuple):
-    wingspan: float
-    cot_impact_angle: float
-    skid: float
 
 
 class DoeArea(NamedTuple):
@@ -65,17 +59,35 @@ def _hulls(groups: Floats, offsets: Floats) -> list[BaseGeometry]:
     return list(shapely.convex_hull(shapely.linestrings(moved)))
 
 
-def swept_areas(structures: Sequence[Structure], airframe: Airframe) -> Floats:
-    """Each structure's swept area, averaged over headings. Overlaps count once, shared in proportion.
+def shielding_groups(structures: Sequence[Structure], airframe: Airframe) -> list[list[int]]:
+    """The numbers of the structures whose swept shapes overlap at some heading.
 
-    Only structures with a position and always in use are united; for the rest an overlap cannot be relied on.
+    Only structures with a position and always in use are grouped; for the rest an overlap cannot be relied on.
     """
-    united = np.array([structure.footprint is not None and structure.in_use == 1 for structure in structures])
-    total = np.zeros(len(structures))
-    for heading in _HEADINGS:
-        shapes = np.array([swept_shape(structure, airframe, heading) for structure in structures])
-        areas = shapely.area(shapes)
-        if united.sum() > 1:
-            areas[united] *= shapely.union_all(shapes[united]).area / areas[united].sum()
-        total += areas
-    return total / len(_HEADINGS)
+    shapes = np.array([each.footprint if each.in_use == 1 else None for each in structures])
+    runs = airframe.skid + airframe.cot_impact_angle * np.array([each.height for each in structures])
+    pairs = shapely.STRtree(shapes).query(shapes, "dwithin", np.hypot(runs, airframe.wingspan))
+    return connected(len(structures), pairs.T.tolist())
+
+
+def grounds_of(structures: Sequence[Structure], airframe: Airframe, *, shielded: bool) -> dict[int, Ground]:
+    """For each structure with a footprint, by its number."""
+    groups = shielding_groups(structures, airframe) if shielded else [[number] for number in range(len(structures))]
+    grounds: dict[int, Ground] = {}
+    for group in groups:
+        footprints, heights = zip(
+            *((structures[each].footprint, structures[each].height) for each in group), strict=True
+        )
+        if footprints[0] is not None:
+            grounds |= zip(group, trace_ground(footprints, heights, airframe), strict=True)
+    return grounds
+
+
+def swept_areas(structures: Sequence[Structure], airframe: Airframe, grounds: Mapping[int, Ground]) -> Floats:
+    """Each structure's swept area, averaged over headings. A group's overlaps count once, shared as its grounds are."""
+    areas = np.zeros(len(structures))
+    for group in shielding_groups(structures, airframe):
+        shapes = [[swept_shape(structures[number], airframe, heading) for number in group] for heading in HEADINGS]
+        shares = np.array([grounds[number].area.sum() for number in group]) if len(group) > 1 else np.ones(1)
+        areas[group] = shapely.area(shapely.union_all(shapes, axis=1)).mean() * shares / shares.sum()
+    return areas

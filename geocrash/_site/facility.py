@@ -7,9 +7,11 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from geocrash._notes import Notes
 from geocrash._projection import Floats
 from geocrash._site.aircraft import Fleet
-from geocrash._site.effective_area import Airframe, doe_area, swept_areas
+from geocrash._site.effective_area import doe_area, grounds_of, swept_areas
+from geocrash._site.ground import Airframe, Ground
 from geocrash._site.scene import Scene
 from geocrash._site.structures import Structure
 
@@ -29,12 +31,18 @@ class Facility:
         if aircraft not in self._areas:
             airframe = self.airframe(aircraft)
             if self.scene.spec.effective_area == "swept":
-                key = ("swept", self.structures, airframe)
-                single = self.scene.remember(key, lambda _: swept_areas(self.structures, airframe))
+                key, grounds = ("swept", self.structures, airframe), self.grounds(aircraft)
+                single = self.scene.remember(key, lambda _: swept_areas(self.structures, airframe, grounds))
             else:
                 single = np.array([sum(doe_area(structure, airframe)) for structure in self.structures])
             self._areas[aircraft] = single * [structure.count * structure.in_use for structure in self.structures]
         return self._areas[aircraft]
+
+    def grounds(self, aircraft: str) -> dict[int, Ground]:
+        """Where an impact hits each structure that has a footprint. DOE's areas give no credit for shielding."""
+        airframe, shielded = self.airframe(aircraft), self.scene.spec.effective_area == "swept"
+        key = ("grounds", self.structures, airframe, shielded)
+        return self.scene.remember(key, lambda _: grounds_of(self.structures, airframe, shielded=shielded))
 
     def area(self, aircraft: str) -> float:
         return float(self.areas(aircraft).sum())
@@ -56,6 +64,21 @@ class Facility:
     def radius(self) -> float:
         """Of the circle about the location that holds the extent and every footprint."""
         return float(np.hypot(*shapely.get_coordinates(self.footprints).T).max(initial=self.scene.spec.extent))
+
+    def radius_with(self, number: int) -> float:
+        """Of the circle about the location that holds the extent and this one structure."""
+        corners = shapely.get_coordinates(self.structures[number].footprint)
+        return float(np.hypot(*corners.T).max(initial=self.scene.spec.extent))
+
+    @cached_property
+    def outer_radius(self) -> float:
+        """No impact beyond this distance from the location can hit a structure, whatever the class of aircraft."""
+        if not self.footprints:
+            return self.radius
+        fleet = Fleet(self.fleet.own, Notes())  # Only the classes in use should have their defaults listed.
+        airframes = (Airframe(*(fleet.value(name, key) for key in Airframe._fields)) for name in fleet.names)
+        tallest = max(each.height for each in self.structures if each.footprint is not None)
+        return self.radius + max(airframe.farthest_hit(tallest) for airframe in airframes)
 
     def clearance(self, geometries: object) -> Floats:
         """The distance from the nearest part of the site to each geometry."""

@@ -48,6 +48,7 @@ class Group:
     candidates: tuple[str, ...]
     segments: Segments
     weight: float  # flights a year for each flight seen
+    added_share: float  # of those flights, from `added`
     identity: Hashable
 
 
@@ -146,5 +147,6 @@ def groups_of(source: Source, flights: Flights) -> list[Group]:
             continue
         identity = (flights.identity, members.tobytes())
         own = segments.take(members[segments.flight])
-        groups.append(Group(name, candidates if name == UNKNOWN else (name,), own, float(weight), identity))
+        share = float(added / (weight * members.sum()))
+        groups.append(Group(name, candidates if name == UNKNOWN else (name,), own, float(weight), share, identity))
     return groups

@@ -1,9 +1,11 @@
 """A place in the site file, as geometry on the site's plane."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import shapely
@@ -19,6 +21,29 @@ from geocrash._site.scene import Scene
 from geocrash._site.validation import dotted
 
 Kind = Literal["area", "line", "point", "any"]
+
+
+class Levels(NamedTuple):
+    """A layer of air. A limit that is not known is None."""
+
+    floor: Altitude | None
+    ceiling: Altitude | None
+
+    @property
+    def has_floor(self) -> bool:
+        """Whether there is any air beneath it."""
+        return self.floor is not None and self.floor.metres > 0
+
+    @property
+    def has_ceiling(self) -> bool:
+        return self.ceiling is not None and math.isfinite(self.ceiling.metres)
+
+    def __str__(self) -> str:
+        if self.floor is None:
+            return f"up to {self.ceiling}"
+        if self.ceiling is None:
+            return f"{self.floor} and up"
+        return str(self.floor) if self.floor == self.ceiling else f"{self.floor} to {self.ceiling}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,16 +67,38 @@ class Place:
     def area(self) -> float:
         return self.frame.area(self.geometry)
 
+    def united(self, rows: Sequence[int]) -> BaseGeometry:
+        """The area of some of its features."""
+        if len(rows) == len(self.parts):
+            return self.geometry
+        return _united(self.features.iloc[list(rows)], "area", self.frame, Notes())
+
+    @cached_property
+    def route_names(self) -> list[str | None]:
+        if self.features is None:
+            return [None]
+        from geocrash._readers.levels import route_names_of
+
+        return route_names_of(self.features)
+
+    @cached_property
+    def levels(self) -> list[Levels]:
+        """For each part: the shape's own limits, or else those of the feature."""
+        if self.features is None:
+            return [Levels(self.floor, self.ceiling)]
+        floors, ceilings = (
+            [own or (parse_altitude(text) if isinstance(text, str) else None) for text in self.features[which]]
+            for which, own in (("floor", self.floor), ("ceiling", self.ceiling))
+        )
+        return list(map(Levels, floors, ceilings))
+
     def level(self, which: Literal["floor", "ceiling"]) -> Altitude | None:
-        """The shape's own, or else the one that all its features share."""
-        own = self.floor if which == "floor" else self.ceiling
-        if own is not None or self.features is None:
-            return own
-        only, *others = {each if isinstance(each, str) else None for each in self.features[which]}
+        """The one that all its parts share."""
+        only, *others = {each.floor if which == "floor" else each.ceiling for each in self.levels}
         if others:
             remedy = "State the altitude, or choose one feature with 'where'."
             raise InputError(f"the area's features differ in their {which}", remedy)
-        return None if only is None else parse_altitude(only)
+        return only
 
     @property
     def farthest(self) -> float:
@@ -142,10 +189,10 @@ def _united(features: Any, kind: Kind, frame: Frame, notes: Notes) -> BaseGeomet
                 "Check the signs of its coordinates, or clip it to the site's side of the Earth.",
             )
     # United before projecting, since shared borders would not bend alike and would leave slivers.
-    (area,) = frame.project([shapely.union_all([_valid(shape) for shape in shapes])], features.crs, notes)
-    return _valid(area)
+    (area,) = frame.project([shapely.union_all([valid_area(shape) for shape in shapes])], features.crs, notes)
+    return valid_area(area)
 
 
-def _valid(area: BaseGeometry) -> BaseGeometry:
+def valid_area(area: BaseGeometry) -> BaseGeometry:
     """The reader has validated the area, but rings that only touched may cross by millimetres once moved."""
     return area if area.is_valid else shapely.make_valid(area, method="structure", keep_collapsed=False)

@@ -12,7 +12,7 @@ from geocrash._site.values import (
     Count,
     Duration,
     Elevation,
-    Frequency,
+    FrequencyLimit,
     Length,
     LengthOrZero,
     Number,
@@ -126,7 +126,7 @@ class CheckSpec(Section):
     distance: Length | None = None
     floor: AltitudeValue | None = None
     ceiling: AltitudeValue | None = None
-    limit: Frequency | None = None
+    limit: FrequencyLimit | None = None
 
     @model_validator(mode="after")
     def _keys_fit_kind(self) -> Self:

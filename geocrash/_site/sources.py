@@ -1,7 +1,7 @@
 """A source as its model sees it: geometry on the site's plane, and traffic a year."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,11 +10,14 @@ from shapely.geometry.base import BaseGeometry
 
 from geocrash._errors import InputError
 from geocrash._notes import Notes
+from geocrash._readers.altitudes import Altitude
 from geocrash._site.aircraft import Fleet
 from geocrash._site.bands import widened
 from geocrash._site.data_schema import PlaceSpec
+from geocrash._site.exclusion import Exclusion
 from geocrash._site.facility import Facility
 from geocrash._site.places import Kind, Place, find_place
+from geocrash._site.routes import Route, routes_of
 from geocrash._site.scene import Scene
 from geocrash._site.source_schema import SourceSpec
 from geocrash._site.validation import dotted
@@ -32,6 +35,12 @@ def annual_count(spec: SourceSpec, aircraft: str, per_year: float) -> float:
 def years_observed(spec: SourceSpec) -> float:
     observed = spec.observed or math.nan
     return observed if spec.weeks_per_year is None else observed / base_size("wk") / spec.weeks_per_year
+
+
+def united(regions: Sequence[BaseGeometry]) -> BaseGeometry | None:
+    if not regions:
+        return None
+    return regions[0] if len(regions) == 1 else shapely.union_all(regions)
 
 
 @dataclass(frozen=True)
@@ -81,15 +90,21 @@ class Source:
         return None if self.spec.exclude is None else self.place(self.spec.exclude, "area", "exclude")
 
     @cached_property
-    def lines(self) -> tuple[shapely.LineString, ...]:
-        """Each connected line is one route, and carries all the flights."""
-        if self.spec.line is None:
+    def flown(self) -> Place:
+        """The area or the line."""
+        if self.spec.line is not None:
+            return self.place(self.spec.line, "line", "line")
+        if self.spec.area is None and self.spec.traffic == "flights":
             raise InputError("this traffic and model need a place", "Add 'line' or 'area' to the source.")
-        whole = self.place(self.spec.line, "line", "line").geometry
-        routes = tuple(shapely.get_parts(shapely.line_merge(whole)))
-        if len(routes) > 1:
-            self.warn(f"the line has {len(routes)} separate routes, and each is given all the flights.")
-        return routes
+        return self.area
+
+    @cached_property
+    def routes(self) -> tuple[Route, ...]:
+        """Each carries all the flights. Any other traffic is spread over the whole area, as one entry."""
+        place = self.flown
+        if self.spec.traffic != "flights":
+            return (Route(None, (place.geometry,), tuple(range(len(place.levels)))),)
+        return self.scene.remember(("routes", place, self.name), lambda notes: routes_of(place, self.name, notes))
 
     @property
     def width(self) -> float:
@@ -97,32 +112,48 @@ class Source:
             raise InputError("this traffic and model need a width", 'Add it to the source, as in width = "8 nmi".')
         return self.spec.width
 
-    def _less_exclude(self, shapes: Iterable[BaseGeometry]) -> tuple[BaseGeometry, ...]:
-        if self.exclude is None:
-            return tuple(shapes)
-        whole = list(shapes)
-        if not shapely.intersects(whole, self.exclude.geometry).any():
-            self.warn("'exclude' does not touch the source, so it removes nothing.")
-        rest = tuple(shape for shape in shapely.difference(whole, self.exclude.geometry) if not shape.is_empty)
-        if not rest:
-            self.warn("'exclude' removes the whole source, which then contributes nothing.")
-        return rest
+    @cached_property
+    def _bands(self) -> list[Sequence[BaseGeometry]]:
+        """Where each route's crashes begin before `exclude`: areas, or lines if there is no width."""
+        width = self.spec.width
+        if self.spec.line is None or width is None:
+            return [route.shapes for route in self.routes]
+        return self.scene.remember(
+            ("bands", self.flown, width),
+            lambda _: [[area for line in route.shapes for area in widened(line, width)] for route in self.routes],
+        )
 
     @cached_property
-    def regions(self) -> tuple[BaseGeometry, ...]:
-        """Where crashes begin: areas, or lines if there is no width. They add up where they overlap."""
-        if self.spec.line is None:
-            return self._less_exclude([self.area.geometry])
-        if self.spec.width is None:
-            return self._less_exclude(self.lines)
-        return self._less_exclude(band for line in self.lines for band in widened(line, self.spec.width))
+    def exclusion(self) -> Exclusion:
+        assert self.spec.exclude is not None
+        assert self.exclude is not None
+        others = (each.area for each in self.scene.spec.sources.values() if each.enabled and each is not self.spec)
+        has_own_source = any(area and area.shape and area.shape == self.spec.exclude.shape for area in others)
+        margin = 0.0 if self.spec.line is None else self.spec.width or 0.0
+        return Exclusion(self.scene, self.exclude, self.flown, margin, has_own_source, self.warn)
+
+    def regions(self, altitude: Altitude | None = None) -> tuple[BaseGeometry, ...]:
+        """Where the crashes of flights at this altitude begin. The shapes add up where they overlap."""
+        whole = [shape for band in self._bands for shape in band]
+        if self.exclude is None:
+            return tuple(whole)
+        if not shapely.intersects(whole, self.exclude.geometry).any():
+            self.warn("'exclude' does not touch the source, so it removes nothing.")
+        rest = tuple(
+            shape
+            for route, band in zip(self.routes, self._bands, strict=True)
+            for shape in shapely.difference(band, self.exclusion.removed(route.rows, altitude))
+            if not shape.is_empty
+        )
+        if not rest:
+            traffic = "the whole source" if altitude is None else f"all the traffic at {altitude}"
+            self.warn(f"'exclude' removes {traffic}, which then contributes nothing.")
+        return rest
 
     @cached_property
     def geometry(self) -> BaseGeometry | None:
         """The whole place, for distances and maps."""
-        if not self.spec.given("area", "line") or not self.regions:
-            return None
-        return self.regions[0] if len(self.regions) == 1 else shapely.union_all(self.regions)
+        return united(self.regions()) if self.spec.given("area", "line") else None
 
     @cached_property
     def amounts(self) -> dict[str, float]:

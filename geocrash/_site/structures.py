@@ -1,19 +1,23 @@
 """The structures that can be hit: from keys, from a table, or from footprints."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
 
 from geocrash._errors import InputError, located, suggest
-from geocrash._readers.tables import column_key
+from geocrash._readers.tables import Table, column_key
 from geocrash._site.data_schema import PlaceSpec, TableSpec
-from geocrash._site.places import find_place
+from geocrash._site.places import find_place, valid_area
 from geocrash._site.scene import Scene
 from geocrash._site.schema import StructureSpec
 from geocrash._site.validation import dotted
 from geocrash._site.values import quantity
+
+_OVERLAP = 0.02  # of a footprint; walls that were drawn to meet can overlap by less
+_MOST_LISTED = 5
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,45 @@ def read_structures(scene: Scene) -> tuple[Structure, ...]:
                 structures.append(Structure(name, *sizes, spec.count, spec.in_use, origin=spec.origin))
     if not any(structure.count * structure.in_use for structure in structures):
         raise InputError("no structure is in use", "Give one a count and an in_use above zero.", place="structures")
+    _warn_of_overlaps(scene, structures)
     return tuple(structures)
+
+
+def _listed(items: Sequence[str]) -> str:
+    more = len(items) - _MOST_LISTED
+    return "; ".join(items[:_MOST_LISTED]) + (f"; and {more:,} more" if more > 0 else "")
+
+
+def _warn_of_overlaps(scene: Scene, structures: Sequence[Structure]) -> None:
+    shapes = np.array([each.footprint and valid_area(each.footprint) for each in structures])
+    found = []
+    for pair in shapely.STRtree(shapes).query(shapes, "intersects").T.tolist():
+        if pair[0] < pair[1]:
+            inner, outer = sorted(pair, key=lambda number: shapes[number].area)
+            shared = shapes[inner].intersection(shapes[outer]).area
+            if shared > _OVERLAP * shapes[inner].area:
+                is_nested, is_same = (shared > (1 - _OVERLAP) * shapes[number].area for number in (inner, outer))
+                relation = "is repeated as" if is_same else "is nested in" if is_nested else "overlaps"
+                found.append(f"'{structures[inner].name}' {relation} '{structures[outer].name}'")
+    if found:
+        effect = "Shared ground counts once for structures that are always in use"
+        if scene.spec.effective_area == "doe":
+            effect = 'Each is counted in full, where effective_area = "swept" would count shared ground once'
+        scene.notes.warn(f"Some footprints overlap: {_listed(found)}. {effect}. Remove any duplicate.")
+
+
+def _warn_of_repeated_rows(scene: Scene, table: Table, rows: Sequence[tuple[object, ...]]) -> None:
+    first: dict[tuple[object, ...], int] = {}
+    repeats = [
+        f"line {table.line(number)} repeats line {table.line(first[row])}"
+        for number, row in enumerate(rows)
+        if first.setdefault(row, number) != number
+    ]
+    if repeats:
+        scene.notes.warn(
+            f"{table.path.name}: some rows are repeated, and each is counted: {_listed(repeats)}. "
+            "Remove any duplicate, or give like structures a count or names of their own."
+        )
 
 
 def _from_table(scene: Scene, name: str, spec: StructureSpec, file: TableSpec) -> list[Structure]:
@@ -67,6 +109,9 @@ def _from_table(scene: Scene, name: str, spec: StructureSpec, file: TableSpec) -
     ]:
         if bad.any():
             raise InputError(cause, remedy, file=table.path, place=f"line {table.line(int(bad.argmax()))}")
+    _warn_of_repeated_rows(
+        scene, table, [(own.casefold(), *size) for own, size in zip(names, sizes.tolist(), strict=True)]
+    )
     return [
         Structure(
             names[row] or f"{name} {row + 1}",

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator
 
@@ -76,10 +76,31 @@ def _count(value: object) -> int:
     return int(count)
 
 
+class CountedFrequency(float):
+    """Events a year, from a count that is kept. A record with no event is taken to hold one, as in BSC 3.2.14."""
+
+    count: float
+    years: float
+
+    def __new__(cls, count: float, years: float) -> Self:
+        frequency = super().__new__(cls, (count or 1) / years)
+        frequency.count, frequency.years = count, years
+        return frequency
+
+    def __getnewargs__(self) -> tuple[float, float]:  # type: ignore[override]
+        return self.count, self.years
+
+
 def _frequency(value: object) -> float:
     if isinstance(value, dict) and set(value) == {"count", "over"}:
-        return number(value["count"]) / quantity("yr")(value["over"])
+        return CountedFrequency(number(value["count"]), quantity("yr")(value["over"]))
     return quantity("/yr", zero=True)(value)
+
+
+def _limit(value: object) -> float:
+    """A limit of none is meant as written."""
+    frequency = _frequency(value)
+    return frequency.count / frequency.years if isinstance(frequency, CountedFrequency) else frequency
 
 
 def _altitude(value: object) -> Altitude:
@@ -104,6 +125,7 @@ Duration = Annotated[float, PlainValidator(quantity("yr"))]
 Speed = Annotated[float, PlainValidator(quantity("m/yr"))]
 Angle = Annotated[float, PlainValidator(lambda text: parse_quantity(text, "deg"))]
 Frequency = Annotated[float, PlainValidator(_frequency)]
+FrequencyLimit = Annotated[float, PlainValidator(_limit)]
 PerLength = Annotated[float, PlainValidator(quantity("/m"))]
 PerAreaAndYear = Annotated[float, PlainValidator(quantity("/m2/yr", zero=True))]
 HoursPerYear = Annotated[float, PlainValidator(quantity("h/yr", zero=True))]

@@ -35,7 +35,7 @@ def draw_terms(terms: Sequence[TermResult], size: int, random: np.random.Generat
         for counted in each.term.counts:
             if counted.identity not in luck:
                 luck[counted.identity] = draws.drivers[counted.label] = _poisson_luck(counted, size, random)
-            draws.frequencies[row] *= luck[counted.identity]
+            draws.frequencies[row] *= (1 + counted.share * (luck[counted.identity] - 1)) ** counted.power
     return draws
 
 
@@ -52,9 +52,8 @@ def _resampled(terms: Sequence[TermResult], population: int, size: int, random: 
     alone, member = np.zeros((2, len(terms), population))
     for row, each in enumerate(terms):
         assert each.term.sample is not None
-        alone[row, each.term.sample.rows] = each.term.coefficient * each.term.field.by_observation(
-            each.points, each.areas
-        )
+        by_observation = sum(part.field.by_observation(part.points, part.areas) for part in each.parts)
+        alone[row, each.term.sample.rows] = each.term.coefficient * by_observation
         member[row, each.term.sample.rows] = 1
     frequencies = np.empty((len(terms), size))
     step = max(_CELLS_AT_ONCE // population, 1)

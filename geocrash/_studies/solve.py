@@ -16,6 +16,7 @@ from geocrash._site.cases import key_path
 from geocrash._site.distributions import Scale
 from geocrash._site.loading import Inputs
 from geocrash._site.scene import Scanning
+from geocrash._studies.solve_steps import refined
 
 COLUMNS = ("key", "value", "unit", "frequency_per_year", "threshold_per_year", "exceeded_when", "jumps")
 _STEPS = 24
@@ -28,7 +29,7 @@ class Solution:
     low: str
     high: str
     rows: list[dict[str, Any]]  # one for each crossing of the threshold
-    tried: list[Assessment]  # at even steps from low to high
+    tried: list[Assessment]  # from low to high
     warnings: list[str]
 
     @property
@@ -70,6 +71,7 @@ def solve_for(inputs: Inputs, key: str, low: object, high: object, scanning: Sca
             assess(start)
         except InputError:  # A radius or a range cannot be zero itself, but can come as near as one likes.
             steps[0] = start = 1.0 if is_whole else end * 1e-6
+    steps, is_fine = refined(assess, steps)
     rows, warnings = [], []
     for left, right in pairwise(steps):
         if assess(left).exceeds_threshold != assess(right).exceeds_threshold:
@@ -83,6 +85,11 @@ def solve_for(inputs: Inputs, key: str, low: object, high: object, scanning: Sca
             )
             warnings += found.notes.warnings
     warnings = list(dict.fromkeys(warnings or assess(start).notes.warnings))
+    if not is_fine:
+        warnings.append(
+            f"Even {len(steps)} values are too far apart for the narrowest source, so a crossing may have been missed. "
+            "Search a shorter range."
+        )
     for name, source in inputs.spec.sources.items():
         if not source.enabled and key_path(key)[:2] == ("sources", name):
             warnings.append(f"The source '{name}' is switched off in this case.")

@@ -92,15 +92,22 @@ def propagate(
             return assess_total(inputs.changed(changes), scanning)
 
     values = {key: each.quantiles(_stratified(samples, random)) for key, each in distributions.items()}
-    scalings = {key: found for key in values if (found := _scaling(base, reassess, key, values[key])) is not None}
-    count, variants = min(reassessments, samples), [base]
+    # Every input is set while one is probed, since setting one can cut its tie to another, as through `like`.
+    medians = {key: float(each.quantiles(np.array([0.5]))[0]) for key, each in distributions.items()}
+
+    def near_medians(changed: Mapping[str, float]) -> Assessment:
+        return reassess(medians | dict(changed))
+
+    middle = near_medians({}) if medians else base
+    scalings = {key: found for key in values if (found := _scaling(middle, near_medians, key, values[key])) is not None}
+    count, variants = min(reassessments, samples), [middle]
     which = np.arange(samples) * count // samples
     while reassessed := {
         key: distributions[key].quantiles(_stratified(count, random)) for key in values if key not in scalings
     }:
-        variants = [reassess({key: drawn[number] for key, drawn in reassessed.items()}) for number in range(count)]
+        variants = [near_medians({key: drawn[number] for key, drawn in reassessed.items()}) for number in range(count)]
         values |= {key: drawn[which] for key, drawn in reassessed.items()}
-        if not scalings or all(_layout(variant) == _layout(base) for variant in variants):
+        if not scalings or all(_layout(variant) == _layout(middle) for variant in variants):
             break
         scalings = {}  # The terms themselves differ between draws, so nothing can be scaled term by term.
 

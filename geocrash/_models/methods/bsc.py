@@ -1,5 +1,8 @@
 """Bechtel SAIC Company, "Frequency Analysis of Aircraft Hazards for License Application" (2007), as printed."""
 
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import ClassVar, Self
 
 import numpy as np
@@ -8,10 +11,11 @@ from pydantic import model_validator
 from geocrash._errors import InputError
 from geocrash._models.airways import Airway, AirwayModel
 from geocrash._models.cylinders import CylinderModel
-from geocrash._models.fields import Constant
+from geocrash._models.fields import Constant, Field
 from geocrash._models.heights import Altitudes, heights
 from geocrash._models.initiation import Initiation, per_area, per_length
-from geocrash._models.terms import Density, Factor, Spatial, Term
+from geocrash._models.shape_checks import beyond_sample
+from geocrash._models.terms import Density, Estimate, Factor, Spatial, Target, Term
 from geocrash._projection import Floats
 from geocrash._site.data_schema import SampleValue
 from geocrash._site.samples import read_sample
@@ -53,6 +57,11 @@ def sections_hit(glides: Floats, radius: float, site_radius: float) -> np.typing
 def _site_radius(source: Source, radius: float) -> float:
     if source.facility.radius >= radius:
         raise InputError("the site reaches beyond the cylinder", "Enlarge the radius, or use a true-shape model.")
+    if source.facility.radius > source.scene.spec.extent and len(source.facility.structures) > 1:
+        source.warn(
+            "BSC takes the site for one circle, but some footprints lie outside the extent, so each takes the circle "
+            f"that holds it. For BSC's own figure, give an extent of at least {math.ceil(source.facility.radius)} m."
+        )
     return source.facility.radius
 
 
@@ -90,11 +99,18 @@ class BscOverflight(CylinderModel):
                 "the site is narrower than one of BSC's ten sections, so p_c rests on very few glides. Try 'glide'."
             )
         sample = read_sample(source.scene, self.glide_ratios, source.key("model", "glide_ratios"), is_length=False)
-        bands = [
-            (share, sections_hit(sample.values * height, radius, site_radius))
-            for share, height in heights(source, self.altitude)
-        ]
-        hits = np.sum([share * hit for share, hit in bands], axis=0)
+        bands = heights(source, self.altitude)
+
+        def glides_across(a: float) -> Floats:
+            hits = [share * sections_hit(sample.values * height, radius, a) for share, height, _ in bands]
+            return np.asarray(np.sum(hits, axis=0))
+
+        def sized(target: Target) -> Field:
+            return Constant(glides_across(target.radius).mean(axis=0) * (radius + target.radius) / (2 * radius))
+
+        hits = glides_across(site_radius)
+        if not hits.any():
+            source.warn("no glide of the sample ends across the site, so p_c is zero. Try 'glide' or 'whole_path'.")
         given = (
             Factor("n", "glides that end across the site, over ten sections", float(hits.sum())),
             Factor("m", "observed ratios", len(sample.values)),
@@ -102,9 +118,9 @@ class BscOverflight(CylinderModel):
             Factor("a", "radius of the site", site_radius, "mi"),
         )
         shown = shown._replace(formula="{n} / {m} × 0.1 × ({R} + {a}) / (2 × {R})", given=given)
-        field = Constant(hits.mean(axis=0) * (radius + site_radius) / (2 * radius))
+        field = sized(Target(0.0, site_radius))
         rows = [{"section": number, "glides": float(count)} for number, count in enumerate(hits.sum(axis=1), 1)]
-        terms = [each.term(field, shown, sample=sample) for each in whole]
+        terms = [each.term(field, shown, sample=sample, sized=sized) for each in whole]
         return Density(terms, whole_path=whole_path, tables=lambda _: {"sections": rows})
 
 
@@ -124,11 +140,19 @@ class BscOutside(CylinderModel):
 
     def density(self, source: Source) -> Density:
         radius = self.radius_of(source, "exclude")
-        credited = radius - _site_radius(source, radius)
+        credited = radius - _site_radius(source, radius) if radius else 0.0
         if self.sector is None:
             source.default("sector", "1", "geocrash: the flight area surrounds the site")
         sample = read_sample(source.scene, self.distances, source.key("model", "distances"), is_length=True)
-        beyond = sample.values > credited * (1 + 1e-12)
+
+        def travel_to(a: float) -> Floats:
+            """1 for each distance that reaches a site of this radius. With no cylinder, all do."""
+            return np.asarray((sample.values > (radius - a) * (1 + 1e-12)) | (radius == 0), dtype=float)
+
+        def sized(target: Target) -> Field:
+            return Constant(travel_to(target.radius))
+
+        beyond = travel_to(source.facility.radius)
         given = (
             Factor("n", "distances beyond the credited radius", int(beyond.sum())),
             Factor("m", "observed distances", len(beyond)),
@@ -136,5 +160,11 @@ class BscOutside(CylinderModel):
         )
         shown = Spatial("1 − F", "share that travels beyond the credited radius", "", "{n} / {m}", given)
         sector = Factor("e", "share of the way around", 1.0 if self.sector is None else self.sector)
-        field = Constant(beyond.astype(float))
-        return Density([each.times(sector).term(field, shown, sample=sample) for each in per_area(source)])
+        initiations = (each.times(sector) for each in per_area(source))
+        return Density([each.term(Constant(beyond), shown, sample=sample, sized=sized) for each in initiations])
+
+    def cautions(self, source: Source, terms: Sequence[Term], estimate: Estimate) -> Iterator[str]:
+        if (sample := terms[0].sample) is not None and not estimate(terms):
+            unseen = estimate(replace(term, field=Constant()) for term in terms) / (len(sample.values) + 1)
+            if unseen:
+                yield beyond_sample(source, "the site", float(sample.values[-1]), len(sample.values), unseen)

@@ -77,7 +77,8 @@ class BayesianGrid(Model):
         )
         shown = Spatial("D", "posterior crashes per unit area", "/mi2", "({a} + {n}) / ({a} / {μt} + {s})", given)
         counts = (counted._replace(events=self.prior_weight + float(found), is_posterior=True),)
-        field = Formula(posterior, steps=shapely.box(*[sign * self.cell / 2 for sign in (-1, -1, 1, 1)]).boundary)
+        own_cell = shapely.box(*[sign * self.cell / 2 for sign in (-1, -1, 1, 1)])
+        field = Formula(posterior, steps=own_cell.boundary, width=self.cell)
         return Density([Initiation(crashes.aircraft, over_record(source), counts).term(field, shown)])
 
     def _cells(self, points: Floats) -> Floats:

@@ -44,7 +44,7 @@ class DamonOutside(CylinderModel):
         )
         formula = "({R_max} − {R}) / ({R_max} − {R_min}), held between 0 and 1"
         shown = Spatial("p", "share of glides longer than the radius", "", formula, given)
-        share = Factor("f_e", "share that glides", self.share)
+        share = Factor("f_e", "share that glides", self.share if radius else 1.0)  # With no cylinder, none need to.
         return Density([each.times(share).term(Constant(ratio), shown) for each in per_area(source)])
 
 

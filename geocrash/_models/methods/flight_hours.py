@@ -51,7 +51,7 @@ class FlightHourDensity(Model):
             years, distance = measured[group.label]
             if not np.isfinite(years):
                 raise InputError("some tracks have no times, so their hours are unknown", "Use another model.")
-            if not (source.fleet.has(aircraft, "hourly_crash_rate") or source.fleet.has(aircraft, "speed")):
+            if source.fleet.hourly_crash_rate(aircraft) is None and source.fleet.speed(aircraft) is None:
                 source.scene.notes.default(
                     f"aircraft.{aircraft}.speed", "the tracks' mean", f"measured in {source.name}"
                 )

@@ -6,7 +6,7 @@ import numpy as np
 
 from geocrash._errors import InputError
 from geocrash._models.airways import Airway, airways_of
-from geocrash._models.initiation import Initiation
+from geocrash._models.initiation import stated_flights
 from geocrash._models.terms import Density, Factor, Model, Spatial, Term
 from geocrash._site.sources import Source
 from geocrash._site.values import Length, LengthOrZero, Share
@@ -41,13 +41,9 @@ class HelicopterRoute(Model):
         scatter = self.scatter or MILE / 4
         factors = (
             Factor("P", "crashes per flight", self.crash_rate),
-            Factor("L", "length of a flight", self.flight_length or source.lines[number].length, "mi", -1),
+            Factor("L", "length of a flight", self.flight_length or source.routes[number].geometry.length, "mi", -1),
         )
         given = (Factor("s", "scatter to either side", scatter, "mi"), route.given[0])
         shown = Spatial("f", "even beside the path", "/mi", "1 / (2 × {s}) if {d} ≤ {s}, else 0", given)
         field = route.field(lambda distance: np.where(distance <= scatter, 1 / (2 * scatter), 0.0), scatter)
-        flights = source.amounts.items()
-        return [
-            Initiation(name, (Factor("N", "flights", count, "/yr"), *factors)).term(field, shown)
-            for name, count in flights
-        ]
+        return [each.times(*factors).term(field, shown) for each in stated_flights(source)]

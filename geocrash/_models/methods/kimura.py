@@ -1,15 +1,18 @@
 """Kimura's paper on high-altitude air carrier and air taxi traffic, as printed."""
 
 import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
 
 from geocrash._errors import InputError
 from geocrash._models.airways import Airway, AirwayModel
-from geocrash._models.heights import Altitudes, heights
-from geocrash._models.initiation import Initiation
-from geocrash._models.terms import Density, Factor, Model, Spatial, Term
+from geocrash._models.fields import Field, Formula
+from geocrash._models.heights import Altitudes, ceiling_cautions, heights
+from geocrash._models.initiation import Initiation, counts_behind, stated_flights
+from geocrash._models.terms import Density, Estimate, Factor, Model, Spatial, Target, Term
 from geocrash._site.sources import Source
 from geocrash._site.values import Area, Frequency, Length, Positive
 
@@ -19,11 +22,13 @@ class _JetRoute(AirwayModel):
 
     needs_width: ClassVar = False
 
-    def within(self, airway: Airway, distance: float, density: float, flights: Initiation, shown: Spatial) -> Term:
+    def within(self, airway: Airway, distance: float, density: float) -> Field:
         beyond_edge = distance - airway.width / 2
         field = airway.field(lambda from_edge: np.where(from_edge <= beyond_edge, density, 0.0), abs(beyond_edge))
-        offset = Factor("x", "distance from the centre line", airway.at_location + airway.width / 2, "mi")
-        return flights.term(field, shown._replace(given=(*shown.given, offset)))
+        return replace(field, width=2 * distance) if isinstance(field, Formula) else field
+
+    def offset(self, airway: Airway) -> Factor:
+        return Factor("x", "distance from the centre line", airway.at_location + airway.width / 2, "mi")
 
 
 class KimuraOverhead(_JetRoute):
@@ -38,13 +43,19 @@ class KimuraOverhead(_JetRoute):
         area = source.facility.area(flights.aircraft)
         if self.length is None:
             source.default("length", "the square root of the effective area", "Kimura's square target")
+
+        def sized(target: Target) -> Field:
+            breadth = target.area / (self.length or math.sqrt(target.area))
+            return self.within(airway, breadth / 2, 1 / breadth)
+
         length = self.length or math.sqrt(area)
         given = (
             Factor("L", "length of the target", length, "mi"),
             Factor("b", "its width, A / L", area / length, "mi"),
+            self.offset(airway),
         )
         shown = Spatial("r(x)", "crashes fall on the route itself", "/mi", "1 / {b} if {x} ≤ {b} / 2, else 0", given)
-        return [self.within(airway, area / length / 2, length / area, flights, shown)]
+        return [flights.term(sized(Target(area, source.facility.radius)), shown, sized=sized)]
 
 
 class KimuraRoute(_JetRoute):
@@ -58,14 +69,17 @@ class KimuraRoute(_JetRoute):
 
     def terms(self, source: Source, flights: Initiation, airway: Airway) -> list[Term]:
         terms = []
-        for share, height in heights(source, self.altitude):
+        for share, height, _ in heights(source, self.altitude):
             given = (Factor("g", "glide ratio", self.glide_ratio), Factor("h", "height above the site", height, "mi"))
             formula = "1 / (2 × {g} × {h}) if {x} ≤ {g} × {h}, else 0"
-            shown = Spatial("r(x)", "even across the glide range", "/mi", formula, given)
+            shown = Spatial("r(x)", "even across the glide range", "/mi", formula, (*given, self.offset(airway)))
             band = flights if share == 1 else flights.times(Factor("s", "share in this altitude band", share))
             glide = self.glide_ratio * height
-            terms.append(self.within(airway, glide, 1 / (2 * glide), band, shown))
+            terms.append(band.term(self.within(airway, glide, 1 / (2 * glide)), shown))
         return terms
+
+    def cautions(self, source: Source, terms: Sequence[Term], estimate: Estimate) -> Iterator[str]:
+        return ceiling_cautions(source, self, self.altitude, terms, estimate)
 
 
 class KimuraCentre(Model):
@@ -88,11 +102,20 @@ class KimuraCentre(Model):
             raise InputError("national figures hold for one class", "Give each class a source of its own.")
         source.expect_site_inside()
         centre_area = self.centre_area or source.area.area
-        ((aircraft, flights),) = source.amounts.items()
+        (handled,) = stated_flights(source)
         factors = (
-            Factor("N_c", "aircraft handled by the centre", flights, "/yr"),
+            Factor("N_c", "aircraft handled by the centre", handled.factors[0].value, "/yr"),
             Factor("A_c", "area of the centre", centre_area, "mi2", -1),
             Factor("N_u/A_u", "national traffic density", self.national_flights / self.national_area, "/mi2/yr", -1),
             Factor("N_u p/A_u", "national base rate", self.national_crashes / self.national_area, "/mi2/yr"),
         )
-        return Density([Initiation(aircraft, factors).term()])
+        national = (
+            # Centres that quote the same national record share its luck.
+            counted._replace(identity=(key, counted.events, float(frequency)), power=power)
+            for key, frequency, power in (
+                ("national_crashes", self.national_crashes, 1),
+                ("national_flights", self.national_flights, -1),
+            )
+            for counted in counts_behind(source, frequency, "model", key)
+        )
+        return Density([Initiation(handled.aircraft, factors, (*handled.counts, *national)).term()])

@@ -15,9 +15,9 @@ from shapely.geometry.base import BaseGeometry
 
 from geocrash._errors import InputError
 from geocrash._models import integral
-from geocrash._models.fields import Field
-from geocrash._models.initiation import at_rate
-from geocrash._models.terms import Density, Factor, Model, Option, Rows, Spatial, Weighed
+from geocrash._models.fields import Field, Formula
+from geocrash._models.laws import angle
+from geocrash._models.terms import Density, Estimate, Factor, Model, Option, Rows, Spatial, Target, Term, Weighed
 from geocrash._models.tracked import density_of_groups, flights_within, refuse_area, yearly
 from geocrash._projection import ORIGIN, Floats
 from geocrash._site.flights import Flights, Group
@@ -28,26 +28,54 @@ from geocrash._units import MILE
 _CUT_OFFS = (5 * MILE, 10 * MILE, 15 * MILE)  # Lin 3.1.1
 _TOP_FLIGHTS = 10
 _MOST_BINS = 100_000
+_CIRCLING = 1.6  # passes; a right-angled turn about the site is worth 1.5, and a full lap 2
+
+
+@dataclass(frozen=True, eq=False)
+class _Paths:
+    """A group's segments, in the forms that every floor's field shares."""
+
+    group: Group
+
+    @cached_property
+    def edges(self) -> integral.Edges:
+        return integral.edges_between(self.group.segments.start, self.group.segments.end)
+
+    @cached_property
+    def lines(self) -> BaseGeometry:
+        return shapely.multilinestrings(self.group.segments.lines())
 
 
 @dataclass(frozen=True, eq=False)
 class _InverseDistance(Field):
     """Σ 1 / (2 d) over the flights within a distance. With `bins`, d is the middle of the flight's bin."""
 
-    group: Group
+    paths: _Paths
     within: float
     floor: float
     bins: Floats | None
 
-    @cached_property
-    def _edges(self) -> integral.Edges:
-        return integral.edges_between(self.group.segments.start, self.group.segments.end)
-
     def closest(self, points: Floats, within: float) -> Iterator[tuple[slice, NDArray[np.intp], Floats]]:
         """Runs of points, the flights that may be within range of them, and each one's distance from each point."""
-        for rows, near in integral.blocks(self._edges, points, lambda _: within, self.group.segments.flight):
-            flights, firsts = np.unique(self.group.segments.flight[near], return_index=True)
-            yield rows, flights, np.minimum.reduceat(self._edges.take(near).distances(points[rows]), firsts, axis=1)
+        edges, flight = self.paths.edges, self.paths.group.segments.flight
+        for rows, near in integral.blocks(edges, points, lambda _: within, flight):
+            flights, firsts = np.unique(flight[near], return_index=True)
+            yield rows, flights, np.minimum.reduceat(edges.take(near).distances(points[rows]), firsts, axis=1)
+
+    def further_passes(self, points: Floats) -> Floats:
+        """What the flights that circle a point would add there, if every pass counted and not only the nearest.
+
+        Along a straight flight, ∫ dℓ / (2π r²) is 1 / (2 d). Along any other, it tells how many passes it is worth.
+        """
+        edges, flight, added = self.paths.edges, self.paths.group.segments.flight, np.zeros(len(points))
+        for rows, near in integral.blocks(edges, points, lambda _: self.within):
+            own, firsts = edges.take(near), np.flatnonzero(np.diff(flight[near], prepend=-1))
+            (h, t0, t1), distances = own.seen_from(points[rows]), own.distances(points[rows])
+            h, nearest = np.hypot(h, self.floor), np.minimum.reduceat(distances, firsts, axis=1)
+            along = np.add.reduceat(angle(h, t0, t1) / h * (distances <= self.within), firsts, axis=1)
+            passes = along * np.hypot(nearest, self.floor) / np.pi
+            added[rows] = (self.inverse(nearest, self.within) * (passes - 1) * (passes > _CIRCLING)).sum(axis=1)
+        return added
 
     def assumed(self, distance: Floats) -> Floats:
         """Eq. 9's w + 2 d is twice the middle of the bin. Past the last bin, the distance stands as it is."""
@@ -71,15 +99,24 @@ class _InverseDistance(Field):
 
     @property
     def affordable_points(self) -> int:
-        return 100_000_000 // max(len(self._edges.length), 1)
+        return 100_000_000 // max(len(self.paths.edges.length), 1)
 
-    @cached_property
+    @property
     def seams(self) -> BaseGeometry:
-        return shapely.multilinestrings(self.group.segments.lines())
+        return self.paths.lines
+
+    @property
+    def blur(self) -> float:
+        return math.inf  # The floor flattens the ridge beneath each flight.
+
+    @property
+    def narrowest(self) -> float:
+        return max(2 * self.floor, self.within / 30)  # Each ridge has slopes that lead a search up to it.
 
     @property
     def identity(self) -> tuple[object, ...]:
-        return self.group.identity, self.within, self.floor, None if self.bins is None else self.bins.tobytes()
+        bins = None if self.bins is None else self.bins.tobytes()
+        return self.paths.group.identity, self.within, self.floor, bins
 
 
 def bin_of(distance: Floats, bins: Floats) -> NDArray[np.intp]:
@@ -116,24 +153,33 @@ class Lin(Model):
             source.default("floor", "half the square root of the effective area", "Kimura Eq. 3, for a flight overhead")
 
         def options(source: Source, group: Group, aircraft: str) -> list[list[Option]]:
-            floor = self.floor or math.sqrt(source.facility.area(aircraft)) / 2
-            given = (Factor("d_min", "floor", floor, "mi"), Factor("d_max", "cut-off", within, "mi"))
+            paths = _Paths(group)
+
+            def sized(target: Target) -> _InverseDistance:
+                return _InverseDistance(paths, within, self.floor or math.sqrt(target.area) / 2, bins)
+
+            field = sized(Target(source.facility.area(aircraft), source.facility.radius))
+            given = (Factor("d_min", "floor", field.floor, "mi"), Factor("d_max", "cut-off", within, "mi"))
             d = "d" if bins is None else "the middle of its bin"
             formula = f"Σ 1 / (2 × max({d}, {{d_min}})) over each flight with d ≤ {{d_max}}"
-            field = _InverseDistance(group, within, floor, bins)
-            return [
-                [
-                    (
-                        at_rate(source, aircraft, yearly(group)).term(
-                            field, Spatial("Σ", "inverse spread", "/mi", formula, given)
-                        ),
-                    )
-                ]
-            ]
+            shown = Spatial("Σ", "inverse spread", "/mi", formula, given)
+            return [[(yearly(source, group, aircraft).term(field, shown, sized=None if self.floor else sized),)]]
 
         flights = flights_within(source, max(within, _CUT_OFFS[-1]))
         shown_bins = _even_bins(max(MILE, within / 100), within) if bins is None else bins
         return replace(density_of_groups(source, flights, options), tables=_tables(source, flights, shown_bins))
+
+    def cautions(self, source: Source, terms: Sequence[Term], estimate: Estimate) -> Iterator[str]:
+        fields = [term.field for term in terms if isinstance(term.field, _InverseDistance)]
+        added = estimate(
+            replace(term, field=Formula(field.further_passes)) for term, field in zip(terms, fields, strict=True)
+        )
+        if added and added > 0.02 * (counted := estimate(terms)):
+            yield (
+                "some flights circle the site or pass it again, and Lin's method counts each flight once, at its "
+                f"closest approach. Counting every pass would give about {1 + added / counted:.3g} times as much. "
+                "A true-shape model, such as 'exponential', counts all the distance flown."
+            )
 
 
 class LinBins(Lin):
@@ -168,15 +214,16 @@ def _tables(source: Source, flights: Flights, bins: Floats) -> Callable[[Sequenc
         tracks, widest = flights.tracks, max(bins[-1], _CUT_OFFS[-1])
         by_flight, nearest = np.zeros(len(tracks.flight)), np.full(len(tracks.flight), np.inf)
         by_bin, by_cut_off, floors = np.zeros(len(bins) - 1), np.zeros(len(_CUT_OFFS)), []
-        for term, points, areas in weighed:
-            field, floored = term.field, 0
-            assert isinstance(field, _InverseDistance)
-            for rows, near, distance in field.closest(points, widest):
-                each = term.coefficient * areas[rows, None] * field.inverse(distance, widest)
-                counted = each * (distance <= field.within)
-                by_flight[near] += counted.sum(axis=0)
-                by_bin += np.bincount(bin_of(distance, bins).ravel(), counted.ravel(), len(by_bin))
-                by_cut_off += [each[distance <= cut_off].sum() for cut_off in _CUT_OFFS]
+        for term, parts in weighed:
+            fields, floored = [part.field for part in parts if isinstance(part.field, _InverseDistance)], 0
+            for field, (_, points, areas) in zip(fields, parts, strict=True):
+                for rows, near, distance in field.closest(points, widest):
+                    each = term.coefficient * areas[rows, None] * field.inverse(distance, widest)
+                    counted = each * (distance <= field.within)
+                    by_flight[near] += counted.sum(axis=0)
+                    by_bin += np.bincount(bin_of(distance, bins).ravel(), counted.ravel(), len(by_bin))
+                    by_cut_off += [each[distance <= cut_off].sum() for cut_off in _CUT_OFFS]
+            field = max(fields, key=lambda each: each.floor)
             for _, near, distance in field.closest(ORIGIN, widest):
                 nearest[near] = distance[0]
                 floored += int(((field.assumed(distance) < field.floor) & (distance <= field.within)).sum())

@@ -4,12 +4,13 @@ import math
 from typing import ClassVar
 
 import numpy as np
+from shapely.geometry.base import BaseGeometry
 
 from geocrash._models import laws
 from geocrash._models.airways import Airway, AirwayModel
-from geocrash._models.fields import Scatter
-from geocrash._models.initiation import Initiation, per_area, perimeter
-from geocrash._models.terms import Density, Factor, Model, Spatial, Term
+from geocrash._models.fields import Field, Formula, Scatter
+from geocrash._models.initiation import Initiation, per_area, perimeter, stated_flights
+from geocrash._models.terms import Density, Factor, Model, Spatial, Target, Term
 from geocrash._projection import Floats
 from geocrash._site.sources import Source
 from geocrash._site.values import Area, Length, Number
@@ -37,14 +38,22 @@ class RaganArea(Model):
         if self.range is None:
             source.expect_site_inside()
             return Density(whole, "Ragan Eq. 5" if is_crossings else "Ragan Eq. 2")
-        terms = []
-        for each in initiations:
-            outer = self.range + math.sqrt(source.facility.area(each.aircraft) / math.pi)
-            given = (Factor("r", "crash range plus the effective radius", outer, "mi"),)
-            shown = Spatial("ρ", "share of that circle in the flight area", "", "A_d / (π × ({r})²)", given)
-            widening = Factor("(r/r_c)²", "that circle over A_c", (outer / self.range) ** 2)
-            terms.append(each.times(widening).term(Scatter(source.regions, laws.Disk(outer)), shown, is_reach=True))
+        regions = source.regions()
+        terms = [_within_range(each, regions, self.range, source.facility.area(each.aircraft)) for each in initiations]
         return Density(terms, "Ragan Eq. 4" if is_crossings else "Ragan Eq. 1", whole_path=whole * is_crossings)
+
+
+def _within_range(initiation: Initiation, regions: tuple[BaseGeometry, ...], crash_range: float, area: float) -> Term:
+    outer = crash_range + math.sqrt(area / math.pi)
+
+    def sized(target: Target) -> Field:
+        own = Scatter(regions, laws.Disk(crash_range + math.sqrt(target.area / math.pi)))
+        return Formula(lambda points: (own.range / outer) ** 2 * own.at(points), own.range, own.seams)
+
+    given = (Factor("r", "crash range plus the effective radius", outer, "mi"),)
+    shown = Spatial("ρ", "share of that circle in the flight area", "", "A_d / (π × ({r})²)", given)
+    widening = Factor("(r/r_c)²", "that circle over A_c", (outer / crash_range) ** 2)
+    return initiation.times(widening).term(Scatter(regions, laws.Disk(outer)), shown, is_reach=True, sized=sized)
 
 
 def edge_adjustment(distance: Floats, crash_range: float) -> Floats:
@@ -96,7 +105,4 @@ class DroppedObjects(Model):
             Factor("L", "perimeter of the convex hull", perimeter(source), "mi", -1),
             Factor("D", "length of a sortie", self.sortie_length, "mi", -1),
         )
-        flights = (
-            Initiation(name, (Factor("N", "crossings", count, "/yr"),)) for name, count in source.amounts.items()
-        )
-        return Density([each.times(*factors).term(area=self.effective_area) for each in flights])
+        return Density([each.times(*factors).term(area=self.effective_area) for each in stated_flights(source)])

@@ -8,7 +8,7 @@ import shapely
 
 from geocrash._errors import InputError, located
 from geocrash._models.fields import Formula
-from geocrash._models.initiation import Initiation
+from geocrash._models.initiation import Initiation, counts_behind
 from geocrash._models.terms import Density, Factor, Model, Spatial, Term
 from geocrash._projection import ORIGIN, Floats, Frame
 from geocrash._site.location_tables import LocationTable, read_location_table
@@ -69,12 +69,15 @@ def _term(source: Source, runway: RunwaySpec, operation: OperationSpec, label: s
     given = tuple(Factor(*names, float(value), "mi") for names, value in zip(symbols, here, strict=True))
     formula = "the table at x = {x}, y = {y}" if table.is_grid else "the table at {r}"
     steps = shapely.transform(_bin_edges(table, end), lambda xy: xy @ axes + centre)
-    field = Formula(lambda points: table.at(coordinates(points)), steps=steps)
+    field = Formula(
+        lambda points: table.at(coordinates(points)), steps=steps, width=float((table.high - table.low).min())
+    )
     factors = (
         Factor("N", f"{operation.phase}s", operation.count * source.spec.growth, "/yr"),
         Factor("P", "crashes per operation", operation.crash_rate),
     )
-    return Initiation(operation.aircraft, factors).term(
+    counts = counts_behind(source, operation.count, "operations", label, "count")
+    return Initiation(operation.aircraft, factors, counts).term(
         field, Spatial("f", "crash-location density", "/mi2", formula, given), label=label
     )
 

@@ -42,13 +42,12 @@ class _Origins(NamedTuple):
 
 
 def _origins(weight: float, field: Scatter | TrackScatter) -> Iterator[_Origins]:
-    def strokes(edges: Edges) -> Strokes:
-        end = edges.start + edges.ahead * edges.length[:, None]
-        return Strokes(edges.start, end, np.full(len(end), weight))
+    def strokes(edges: Edges, width: float | None = None) -> Strokes:
+        return Strokes(edges.start, edges.end, np.full(len(edges.length), weight / (width or 1)))
 
     if isinstance(field, TrackScatter):
         scale = np.ones(len(field.edges.length)) if field.scale is None else field.scale
-        yield _Origins(strokes(field.edges), scale, False, field.width)
+        yield _Origins(strokes(field.edges, field.width), scale, field.width is not None, field.width)
         return
     for shape in field.shapes:
         edges = edges_of(shape)
@@ -104,8 +103,8 @@ class Convolution:
     def _reaches(self) -> tuple[float, float]:
         """How far from the site crashes begin that can land on the grid, and how far they then travel."""
         longest, farthest = self.law.range * float(self._scales.max()), 0.0
-        for strokes, _, _, width in self._parts:
-            farthest = max(farthest, float(np.abs([strokes.start, strokes.end]).max(initial=0)) + (width or 0) / 2)
+        for strokes, *_ in self._parts:
+            farthest = max(farthest, float(np.abs([strokes.start, strokes.end]).max(initial=0)))
         return min(farthest, self.grid.edge + longest), min(longest, self.grid.edge + farthest)
 
     @cached_property
@@ -138,11 +137,9 @@ class Convolution:
     def _initiation(self, level: int, working: Grid) -> Floats:
         own = np.arange(len(self._levels)) == level
         total = np.zeros((working.side, working.side))
-        for strokes, scale, is_area, width in self._parts:
+        for strokes, scale, is_area, _ in self._parts:
             share = np.interp(scale, self._levels, own.astype(float))
             strokes = strokes._replace(weight=strokes.weight * share).take(share > 0)
-            if width is not None:
-                strokes, is_area = rasterise.outlines(strokes, width), True
             if len(strokes.weight):
                 total += (rasterise.area_density if is_area else rasterise.line_density)(strokes, working)
         return total
@@ -172,7 +169,7 @@ class Convolution:
             is_singular = not isinstance(self.law, LineLaw) and (width or 0) < 2 * grid.cell
             sharp = strokes.take(is_singular | (scale * self._median_distance < (_STEPS_IN_A_CRASH - 2) * grid.cell))
             if len(sharp.weight):
-                cells |= rasterise.crossed(sharp if width is None else rasterise.outlines(sharp, width), grid)
+                cells |= rasterise.crossed(sharp, grid)
         return cells
 
     def estimate(self, negligible: float) -> tuple[Floats, Floats]:
@@ -184,7 +181,7 @@ class Convolution:
         middle = landed[1:-1, 1:-1]
         bends = landed[1:-1, 2:] + landed[1:-1, :-2] - 2 * middle, landed[2:, 1:-1] + landed[:-2, 1:-1] - 2 * middle
         # Sharing each bit of a line among four cells blurs it by a known part of the second difference.
-        is_line = any(not part.is_area and part.width is None for part in self._parts)
+        is_line = any(not part.is_area for part in self._parts)
         sharpened = (middle - (bends[0] + bends[1]) / 8 * is_line)[2:-2, 2:-2]
         inner = Grid(self._cell, len(sharpened) // 2)
         at = inner.in_cells(self.grid.centres) - 0.5

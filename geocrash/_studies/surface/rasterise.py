@@ -27,14 +27,6 @@ class Strokes(NamedTuple):
         return np.asarray(np.hypot(*(self.end - self.start).T))
 
 
-def outlines(lines: Strokes, width: float) -> Strokes:
-    """A rectangle along each piece, which shares its weight across the width."""
-    lines = lines.take(lines.length > 0)
-    left = (lines.end - lines.start)[:, ::-1] * [-1, 1] * (width / 2 / lines.length[:, None])
-    corners = [lines.start - left, lines.end - left, lines.end + left, lines.start + left]
-    return Strokes(np.concatenate(corners), np.concatenate(corners[1:] + corners[:1]), np.tile(lines.weight / width, 4))
-
-
 def _batches(strokes: Strokes, grid: Grid) -> Iterator[Strokes]:
     """In units of cells, and few enough at a time to keep memory flat."""
     scaled = Strokes(grid.in_cells(strokes.start), grid.in_cells(strokes.end), strokes.weight)

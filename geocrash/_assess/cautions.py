@@ -1,0 +1,132 @@
+"""Warnings that a source's frequency may be too low, with the size of the effect where it can be computed."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import partial
+from itertools import chain
+
+import numpy as np
+import shapely
+
+from geocrash._assess.assessment import SourceResult
+from geocrash._assess.averaging import disk_rule
+from geocrash._models.fields import Field, Scatter, TrackScatter
+from geocrash._models.laws import Empirical
+from geocrash._models.shape_checks import beyond_sample
+from geocrash._models.terms import Term
+from geocrash._projection import ORIGIN, Floats
+from geocrash._site.facility import Facility
+from geocrash._units import MILE
+
+# No published crash range is longer than Kimura's glide, so that serves where a model has none.
+_LONGEST_GLIDE = 105 * MILE
+_FARTHER = (1.05, 1.2, 1.5, 2.0, 3.0)  # trial distances, as multiples of the one that just reaches the site
+_MOST_PLACES = 50
+_NOTABLE = 1.25
+
+
+def warn_of_limits(result: SourceResult) -> None:
+    source, terms = result.source, [each.term for each in result.terms]
+    own = result.model.cautions(source, terms, partial(_estimate, source.facility))
+    general = (_partial_paths(result), _out_of_range(result), _beyond_sample(result), _large_boxes(result))
+    for message in chain(*general, _zeros(terms), own):
+        source.warn(message)
+
+
+def _places(facility: Facility, aircraft: str) -> tuple[Floats, Floats]:
+    """A few points that stand for the site, and the effective area at each."""
+    areas, extent = facility.areas(aircraft), facility.scene.spec.extent
+    points, weights = disk_rule(2) if extent else (ORIGIN, np.ones(1))
+    placed = areas[facility.is_placed]
+    largest = np.argsort(-placed, kind="stable")[:_MOST_PLACES]
+    shares = placed[largest] * placed.sum() / (placed[largest].sum() or 1)
+    points = np.concatenate([extent * points, facility.positions[largest]])
+    weights = np.concatenate([weights * areas[~facility.is_placed].sum(), shares])
+    return points[weights > 0], weights[weights > 0]
+
+
+def _estimate(facility: Facility, terms: Iterable[Term]) -> float:
+    """The frequency of these terms, roughly and quickly."""
+    places = ((term, *_places(facility, term.aircraft)) for term in terms)
+    return math.fsum(term.coefficient * _at(facility, term.field, points) @ areas for term, points, areas in places)
+
+
+def _at(facility: Facility, field: Field, points: Floats) -> Floats:
+    if field.identity is None:
+        return field.at(points)
+    return facility.scene.remember(("values", field.identity, points.tobytes()), lambda _: field.at(points))
+
+
+def _partial_paths(result: SourceResult) -> Iterator[str]:
+    if result.whole_path is not None and result.whole_path > result.frequency * 1.001:
+        yield (
+            "only mishaps that begin over the area are counted. The same flights can fail earlier and glide in: "
+            f"along their whole paths they give {result.whole_path:.2e} a year, not {result.frequency:.2e}."
+        )
+
+
+def _out_of_range(result: SourceResult) -> Iterator[str]:
+    facility = result.source.facility
+    if result.nearest is not None and result.nearest > (result.range or _LONGEST_GLIDE) + facility.outer_radius:
+        yield (
+            f"it lies {facility.scene.length_text(result.nearest)} away, beyond all crash range of the site. "
+            "If that is unexpected, check for swapped latitude and longitude, or a wrong sign."
+        )
+
+
+def _zeros(terms: list[Term]) -> Iterator[str]:
+    """A term's first factor is its traffic, and setting that to zero is the way to drop one class of several."""
+    is_empty = not any(term.coefficient for term in terms)
+    for term in terms:
+        if term.factors[0].value == 0 and not is_empty:
+            continue
+        for factor in term.factors:
+            if factor.value == 0:
+                yield (
+                    f"{factor.symbol} ({factor.meaning}) is zero for {term.aircraft}, which then adds nothing. "
+                    "If it comes from a record with no event in it, assume one event, as BSC 3.2.14 does."
+                )
+
+
+def _beyond_sample(result: SourceResult) -> Iterator[str]:
+    facility, unseen, longest, size = result.source.facility, 0.0, 0.0, 0
+    for term in (each.term for each in result.terms if each.term.coefficient):
+        field = term.field
+        if not isinstance(field, Scatter | TrackScatter) or not isinstance(field.law, Empirical):
+            continue
+        points, areas = _places(facility, term.aircraft)
+        gaps = shapely.distance(field.seams, shapely.points(points))
+        beyond = (gaps > field.range) & (gaps < _LONGEST_GLIDE)
+        beyond[beyond] = _at(facility, field, points)[beyond] == 0
+        if not beyond.any():
+            continue
+        scale = field.range / field.law.range if field.range else 1.0
+        trials = (replace(field, law=Empirical((more * gaps[beyond].min() / scale,))) for more in _FARTHER)
+        longest, size = max(longest, field.range), len(field.law.distances)
+        unseen += term.coefficient * max(trial.at(points[beyond]) @ areas[beyond] for trial in trials) / (size + 1)
+    if unseen > 0.01 * result.frequency:
+        yield beyond_sample(
+            result.source, "part of the site" if result.frequency else "the site", longest, size, unseen
+        )
+
+
+def _large_boxes(result: SourceResult) -> Iterator[str]:
+    """A box with no footprint and no extent is a point, though its own length may bring it within range."""
+    facility = result.source.facility
+    boxes = [each for each in facility.structures if each.footprint is None and each.count * each.in_use]
+    radius = max((math.hypot(each.length, each.width) / 2 for each in boxes), default=0)
+    if facility.scene.spec.extent or not radius:
+        return
+    points, weights = disk_rule(4)
+    at_point = around = 0.0
+    for each in result.terms:
+        if each.term.sized is None and each.term.field.affordable_points > 10 * len(points):
+            weight = each.term.coefficient * each.areas[~facility.is_placed].sum()
+            at_point += weight * each.field_at_location
+            around += weight * float(_at(facility, each.term.field, radius * points) @ weights)
+    if around > _NOTABLE * at_point:
+        yield (
+            f"structures with no footprint take the density at the location, which gives {at_point:.1e} a year. "
+            f"Over their own size it gives about {around:.1e}. Give them footprints, or give the site an extent."
+        )

@@ -1,0 +1,123 @@
+"""From a source's features as read to where its mishaps begin, less what is excluded."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from geocrash._projection import Floats
+from geocrash._readers.altitudes import Altitude
+from geocrash._site.places import Levels
+from geocrash._site.sources import Source
+from geocrash._studies.crosscheck.cells import Cells, Flags, Origins, level_cells
+from geocrash._studies.crosscheck.impacts import Indices
+from geocrash._studies.crosscheck.paths import Legs, Line, run_together
+
+Pieces = list[tuple[int, BaseGeometry]]  # each with the number of its feature
+
+
+def origins_of(source: Source, altitude: Altitude | None) -> Iterator[Origins]:
+    """`altitude` is that of the flights, if the model states one."""
+    if source.spec.line is not None:
+        yield _along_routes(source, altitude)
+    elif source.spec.traffic != "flights":
+        yield _within(source, list(enumerate(source.flown.parts)), altitude)
+    else:
+        for name, pieces in _by_name(source).items():
+            yield from (_within(source, own, altitude) for own in ([pieces] if name else [[each] for each in pieces]))
+
+
+def _by_name(source: Source) -> dict[str | None, Pieces]:
+    """A shape that is repeated under one name counts once."""
+    found: dict[str | None, Pieces] = {}
+    seen = set()
+    for row, (name, feature) in enumerate(zip(source.flown.route_names, source.flown.parts, strict=True)):
+        for shape in shapely.get_parts(feature):
+            key = name, shapely.normalize(shape) if shape.area else shape
+            if shape.length and key not in seen:
+                seen.add(key)
+                found.setdefault(name, []).append((row, shape))
+    return found
+
+
+def _passes_clear(source: Source, row: int, altitude: Altitude | None, limits: Levels) -> bool:
+    """Whether a feature's traffic is known to fly above or below these limits."""
+    floor, ceiling = source.flown.levels[row] if altitude is None else (altitude, altitude)
+
+    def is_above(high: Altitude | None, low: Altitude | None) -> bool:
+        if high is None or low is None:
+            return False
+        ground = source.scene.elevation
+        if ground is None and (high.reference == "AGL") != (low.reference == "AGL"):
+            return False
+        gap = high.above_sea(ground or 0) - low.above_sea(ground or 0)
+        return gap > (0.01 if floor == ceiling else -0.01)
+
+    return is_above(floor, limits.ceiling) or (limits.has_floor and is_above(limits.floor, ceiling))
+
+
+def _excluded(source: Source) -> Iterable[tuple[BaseGeometry, Levels]]:
+    return () if source.exclude is None else zip(source.exclude.parts, source.exclude.levels, strict=True)
+
+
+def _in_any(shapes: Iterable[BaseGeometry], points: Floats) -> Flags:
+    found = np.zeros(len(points), dtype=bool)
+    for shape in shapes:
+        shapely.prepare(shape)
+        found |= shapely.contains_xy(shape, *points.T)
+    return found
+
+
+def _within(source: Source, pieces: Pieces, altitude: Altitude | None) -> Origins:
+    shapes = [shape for _, shape in pieces]
+    exclusions = [
+        (excluded, [shape for row, shape in pieces if _passes_clear(source, row, altitude, limits)])
+        for excluded, limits in _excluded(source)
+    ]
+
+    def times(points: Floats, _: Indices) -> Floats:
+        begins = _in_any(shapes, points)
+        for excluded, clear in exclusions:
+            begins &= ~_in_any([excluded], points) | _in_any(clear, points)
+        return begins.astype(float)
+
+    def is_used(cells: Cells) -> Flags:
+        boxes = cells.polygons()
+        used = np.isin(np.arange(len(boxes)), shapely.STRtree(boxes).query(shapes, "intersects")[1])
+        for excluded in (excluded for excluded, clear in exclusions if not clear):
+            shapely.prepare(excluded)
+            used &= ~shapely.contains(excluded, boxes)
+        return used
+
+    low, high = shapely.total_bounds(shapes).reshape(2, 1, 2)
+    return Origins(level_cells((low + high) / 2, np.eye(2)[:1], (high - low) / 2, np.zeros(1, np.intp)), times, is_used)
+
+
+def _along_routes(source: Source, altitude: Altitude | None) -> Origins:
+    width, lines = source.spec.width or 0.0, []
+    for name, pieces in _by_name(source).items():
+        own = [
+            Line(shapely.get_coordinates(shapely.remove_repeated_points(each)), frozenset([row]))
+            for row, each in pieces
+        ]
+        rows = frozenset(row for row, _ in pieces)
+        lines += [line._replace(rows=rows) if name else line for line in run_together(own)]
+    route = np.repeat(np.arange(len(lines)), [len(line.points) - 1 for line in lines])
+    start, end = (np.concatenate([line.points[part] for line in lines]) for part in (slice(-1), slice(1, None)))
+    legs = Legs.of(start, end, route, np.full((len(route), 2), math.nan), width)
+
+    def is_spared(line: Line, excluded: BaseGeometry, limits: Levels) -> bool:
+        clear = (row for row in line.rows if _passes_clear(source, row, altitude, limits))
+        return any(excluded.distance(source.flown.parts[row]) <= width for row in clear)
+
+    exclusions = [(each[0], np.array([is_spared(line, *each) for line in lines])) for each in _excluded(source)]
+
+    def times(points: Floats, owner: Indices) -> Floats:
+        found = legs.times(points, owner)
+        for excluded, spared in exclusions:
+            found *= ~_in_any([excluded], points) | spared[legs.route[owner % len(legs.route)]]
+        return found
+
+    return Origins(legs.cells(), times)
