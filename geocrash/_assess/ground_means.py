@@ -14,8 +14,9 @@ from geocrash._models.laws import spread
 from geocrash._projection import Floats
 from geocrash._site.ground import Ground
 
-_EVEN_CELLS, _GRADED_CELLS = (1, 2, 4, 8, 16), (8, 16, 32)  # along each side of the ground
-_COSTLY_POINTS, _COSTLY_TOLERANCE = 5000, 5e-3
+# Cells along each side of the ground.
+_EVEN_CELLS, _GRADED_CELLS, _COSTLY_GRADED_CELLS = (1, 2, 4, 8, 16), (8, 16, 32), (1, 2, 4, 8)
+_COSTLY_POINTS, _COSTLY_TOLERANCE = 50_000, 5e-3
 _CORNERS = np.array([(-1, -1), (-1, 1), (1, -1), (1, 1)], dtype=float)
 
 
@@ -57,22 +58,27 @@ def _even_rule(ground: Ground, side: int) -> Rule:
 
 
 def _graded_rule(ground: Ground, side: int, seams: BaseGeometry) -> Rule:
-    """The cells that a seam crosses keep all their points."""
+    """The cells that a seam crosses are divided further."""
     size = 2 * ground.radius / side
-    points, weights = _cloud(ground, size)
+    points, weights = _cloud(ground, size / 2)
     cells = _cells_of(ground, points, side)
     centres = ground.centre + (np.indices((side, side)).reshape(2, -1).T[:, ::-1] + 0.5) * size - ground.radius
     crossed = shapely.dwithin(seams, shapely.points(centres), 0.71 * size)[cells]
-    others, shares = _condensed(points[~crossed], weights[~crossed], cells[~crossed])
-    return np.concatenate([points[crossed], others]), np.concatenate([weights[crossed], shares])
+    return _condensed(points, weights, np.where(crossed, side**2 + _cells_of(ground, points, 4 * side), cells))
 
 
 def _rules(field: Field, ground: Ground, gap: float) -> Iterator[Rule]:
-    if gap <= 0 and field.blur < ground.radius / 2 and field.affordable_points >= _COSTLY_POINTS:
+    """Finer and finer. After the first two, only as many as the field can afford."""
+    rules = (_even_rule(ground, side) for side in _EVEN_CELLS)
+    if gap <= 0 and field.blur < ground.radius / 2:
         seams = shapely.clip_by_rect(field.seams, *(ground.centre - ground.radius), *(ground.centre + ground.radius))
         shapely.prepare(seams)
-        return (_graded_rule(ground, side, seams) for side in _GRADED_CELLS)
-    return (_even_rule(ground, side) for side in _EVEN_CELLS if side <= 2 or 4 * side**2 <= field.affordable_points)
+        sides = _GRADED_CELLS if field.affordable_points >= _COSTLY_POINTS else _COSTLY_GRADED_CELLS
+        rules = (_graded_rule(ground, side, seams) for side in sides)
+    for number, rule in enumerate(rules):
+        if number >= 2 and 4 * len(rule[1]) > field.affordable_points:
+            return
+        yield rule
 
 
 def means_over_ground(field: Field, grounds: Sequence[Ground]) -> list[Mean]:

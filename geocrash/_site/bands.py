@@ -20,6 +20,8 @@ from geocrash._projection import Floats
 Indices = NDArray[np.intp]
 
 _SAME_POINT = 1e-3  # metres
+# Overlays round to this many metres. Without a grid they can drop whole faces where a route retraces its own legs.
+_GRID = 1e-4
 _LONGEST_MITRE = 2.0  # half-widths from the bend, which a turn of 120 degrees just reaches
 _CIRCLING_TURN, _CIRCLING_WIDTHS = 3 * np.pi, 2.5
 _POINTS_AT_ONCE = 128
@@ -129,14 +131,14 @@ class _Band:
     def _faces(self) -> tuple[NDArray[np.object_], Floats]:
         """The parts into which the outline of the mitred legs cuts the plane, and its winding number in each."""
         start, end, _ = self.outline(self.is_mitred, ~self._is_circling)
-        edges = shapely.union_all(shapely.linestrings(np.stack([start, end], axis=1)))
+        edges = _union(shapely.linestrings(np.stack([start, end], axis=1)))
         faces = shapely.get_parts(shapely.polygonize([edges]))
         return faces, winding_numbers(start, end, shapely.get_coordinates(shapely.point_on_surface(faces)))
 
     @cached_property
     def _covered(self) -> BaseGeometry:
         faces, times = self._faces
-        return shapely.union_all(faces[times >= 1])
+        return _union(faces[times >= 1])
 
     @cached_property
     def _rectangles(self) -> NDArray[np.object_]:
@@ -155,13 +157,13 @@ class _Band:
         # Shrunk, since most pieces lie along the outline itself.
         cores = shapely.buffer(pieces, -_SAME_POINT, join_style="mitre")
         shapely.prepare(self._covered)
-        missed = shapely.union_all(pieces[~shapely.is_empty(cores) & ~shapely.covers(self._covered, cores)])
-        return missed.difference(shapely.union_all(self._rectangles[self._is_circling]))
+        missed = _union(pieces[~shapely.is_empty(cores) & ~shapely.covers(self._covered, cores)])
+        return missed.difference(_union(self._rectangles[self._is_circling]), grid_size=_GRID)
 
     def areas(self) -> list[BaseGeometry]:
         faces, times = self._faces
-        again = (shapely.union_all(faces[times >= count]) for count in range(2, int(times.max(initial=0)) + 1))
-        return _polygons([self._covered.union(self._left_out), *again, *self._rectangles[self._is_circling]])
+        again = (_union(faces[times >= count]) for count in range(2, int(times.max(initial=0)) + 1))
+        return _polygons([_union([self._covered, self._left_out]), *again, *self._rectangles[self._is_circling]])
 
     def top_ups(self) -> list[BaseGeometry]:
         """The areas to add to the outline's winding number."""
@@ -169,7 +171,11 @@ class _Band:
             return []
         faces, times = self._faces
         owed = np.repeat(faces, np.maximum(-times, 0).astype(np.intp))
-        return _polygons([*owed, self._left_out.difference(self._covered)])
+        return _polygons([*owed, self._left_out.difference(self._covered, grid_size=_GRID)])
+
+
+def _union(shapes: object) -> BaseGeometry:
+    return shapely.union_all(shapes, grid_size=_GRID)
 
 
 def _polygons(shapes: object) -> list[BaseGeometry]:
