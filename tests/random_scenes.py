@@ -47,7 +47,12 @@ def flown(paths, aircraft="dot", altitudes=None, step=None):
         lon, lat = pyproj.Proj(plane())(*points.T, inverse=True)
         low, high = (1200, 1200) if altitudes is None else altitudes[number]
         time = pandas.Timestamp("2025-01-01", tz="UTC") + pandas.to_timedelta(600 * number + distance / 80, unit="s")
-        columns = {"time": time, "lat": lat, "lon": lon, "altitude_m": np.interp(distance, distance[[0, -1]], [low, high])}
+        columns = {
+            "time": time,
+            "lat": lat,
+            "lon": lon,
+            "altitude_m": np.interp(distance, distance[[0, -1]], [low, high]),
+        }
         frames.append(pandas.DataFrame(columns | {"flight": f"F{number}", "aircraft": aircraft}))
     return pandas.concat(frames, ignore_index=True)
 
@@ -55,7 +60,11 @@ def flown(paths, aircraft="dot", altitudes=None, step=None):
 def building(random, x=0.0, y=0.0):
     """A box, an L or a box around a courtyard."""
     length, width = random.uniform(20, 160, 2)
-    cuts = [shapely.Polygon(), shapely.box(0, 0, length, width), shapely.box(-length / 4, -width / 4, length / 4, width / 4)]
+    cuts = [
+        shapely.Polygon(),
+        shapely.box(0, 0, length, width),
+        shapely.box(-length / 4, -width / 4, length / 4, width / 4),
+    ]
     shape = shapely.box(-length / 2, -width / 2, length / 2, width / 2) - cuts[random.integers(3)]
     return affinity.translate(affinity.rotate(shape, random.uniform(0, 360), origin=(0, 0)), x, y)
 

@@ -7,6 +7,7 @@ import math
 import shutil
 from dataclasses import replace
 
+import old_faults
 import pytest
 from helpers import close
 from hypothesis import given
@@ -14,10 +15,10 @@ from hypothesis import strategies as st
 from rich.console import Console
 
 from geocrash._files import data_folder
-from geocrash._models import initiation, laws
+from geocrash._models import initiation, integral, laws, scattering
 from geocrash._models.methods import bsc, damon, helicopter, kimura, lin, nureg, ragan
 from geocrash._outputs import verification
-from geocrash._site import aircraft, facility, flights, schema
+from geocrash._site import aircraft, bands, effective_area, facility, flights, schema, sources
 from geocrash._studies import verify
 from geocrash._studies.verify import checking, figures
 from geocrash._tracks.options import CLASSES
@@ -110,6 +111,17 @@ def test_closed_forms():
         assert expected(source, "closed forms", figure) == close(value, 5e-5)
 
 
+def test_the_scenes_closed_forms():
+    for place, figure, value in [
+        ("along a line", "a route, by disk", 1e-6 * 8 / (25 * math.pi)),
+        ("along a line", "a route, by exponential", 1e-6 * math.exp(-2) / 2),
+        ("strips", "a route, by exponential", 1e-6 / 2 * math.exp(-2) * (1 - math.exp(-2)) / 2),
+        ("swept", "one box", 0.06 * 0.04 + (0.02 + 0.14) * 0.2 / math.pi + 0.02 * 0.14),
+        ("footprints", "the mean over a long, flat footprint", 1e-6 * (math.exp(-3) - math.exp(-5)) / 2),
+    ]:
+        assert expected("geocrash", place, figure) == close(value, 5e-5)
+
+
 @pytest.mark.parametrize(
     ("place", "scale", "omitted", "count"),
     [("10% shorter", 0.9, (), 113), ("Type 1 to Type 0", 1, (6, 15, 27, 36, 39, 51, 57, 61, 95, 258), 92)],
@@ -181,6 +193,17 @@ BREAKS = [
     (laws.Empirical, "swept", scaled, ("BSC", "4.3.3, by true shapes")),
     (laws.Uniform, "swept", scaled, ("Damon",)),
     (laws.Band, "swept", scaled, ("Kimura", "true shapes")),
+    (laws.Disk, "along", scaled, ("geocrash", "along a line")),
+    (laws.Exponential, "along", scaled, ("geocrash", "along a line")),
+    (integral, "line_density", scaled, ("geocrash", "along a line", "track")),
+    (scattering, "_level_pieces", lambda found: (found[0], 1.05 * found[1]), ("geocrash", "along a line")),
+    (integral, "outline_reach", scaled, ("geocrash", "strips")),
+    (sources, "widened", lambda areas: [area.buffer(-20) for area in areas], ("geocrash", "strips")),
+    (sources, "widened", lambda areas: areas[:1], ("geocrash", "bends")),
+    (bands._Band, "outline", lambda found: found._replace(end=found.start, start=found.end), ("geocrash", "strips")),
+    (effective_area, "swept_shape", lambda shape: shape.buffer(1), ("geocrash", "swept")),
+    (facility, "swept_areas", scaled, ("geocrash", "swept")),
+    (facility, "swept_areas", scaled, ("geocrash", "simulation")),
 ]
 
 
@@ -191,6 +214,25 @@ def test_a_broken_formula_fails(monkeypatch, owner, name, spoil, where):
     sound = getattr(owner, name)
     monkeypatch.setattr(owner, name, lambda *given, **named: spoil(sound(*given, **named)))
     off = failed(checking.check(chosen(*where)))
+    assert off
+    assert not any(row["error"] for row in off)
+
+
+@pytest.mark.parametrize(
+    ("fault", "place"),
+    [
+        (old_faults.routes_lose_their_mitres, "bends"),
+        (old_faults.tracks_have_no_mitres, "bends"),
+        (old_faults.named_routes_merge, "bends"),
+        (old_faults.segments_stay_apart, "bends"),
+        (old_faults.crossing_polygons_count_once, "bends"),
+        (old_faults.one_discount_for_all_structures, "swept"),
+        (old_faults.footprints_are_their_centres, "footprints"),
+    ],
+)
+def test_a_fault_of_geometry_fails(monkeypatch, fault, place):
+    fault(monkeypatch)
+    off = failed(checking.check(chosen("geocrash", place)))
     assert off
     assert not any(row["error"] for row in off)
 

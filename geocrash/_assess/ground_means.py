@@ -1,7 +1,7 @@
 """A field's mean over the ground on which an impact hits each structure. Each mean rests on its own ground alone."""
 
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
@@ -17,6 +17,7 @@ from geocrash._site.ground import Ground
 # Cells along each side of the ground.
 _EVEN_CELLS, _GRADED_CELLS, _COSTLY_GRADED_CELLS = (1, 2, 4, 8, 16), (8, 16, 32), (1, 2, 4, 8)
 _COSTLY_POINTS, _COSTLY_TOLERANCE = 50_000, 5e-3
+_EVEN_RULES: WeakKeyDictionary[Ground, dict[int, Rule]] = WeakKeyDictionary()  # every source uses the same
 _CORNERS = np.array([(-1, -1), (-1, 1), (1, -1), (1, 1)], dtype=float)
 
 
@@ -51,10 +52,12 @@ def _condensed(points: Floats, weights: Floats, cells: NDArray[np.intp]) -> Rule
     return (centres[:, None] + offsets).reshape(-1, 2), np.repeat(total / 4, 4)
 
 
-@lru_cache(maxsize=4096)
 def _even_rule(ground: Ground, side: int) -> Rule:
-    points, weights = _cloud(ground, 2 * ground.radius / side)
-    return _condensed(points, weights, _cells_of(ground, points, side))
+    known = _EVEN_RULES.setdefault(ground, {})
+    if side not in known:
+        points, weights = _cloud(ground, 2 * ground.radius / side)
+        known[side] = _condensed(points, weights, _cells_of(ground, points, side))
+    return known[side]
 
 
 def _graded_rule(ground: Ground, side: int, seams: BaseGeometry) -> Rule:

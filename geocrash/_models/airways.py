@@ -25,7 +25,9 @@ class Airway(NamedTuple):
     distance: Callable[[Floats], Floats]
     edges: BaseGeometry | None
 
-    def field(self, of_distance: Callable[[Floats], Floats], reaches: float | None = None) -> Field:
+    def field(
+        self, of_distance: Callable[[Floats], Floats], reaches: float | None = None, *, jumps: bool = False
+    ) -> Field:
         if self.edges is None:
             return Constant(float(of_distance(self.distance(ORIGIN))[0]))
         steps = (
@@ -34,7 +36,11 @@ class Airway(NamedTuple):
             else shapely.GeometryCollection([self.edges, self.edges.buffer(reaches).boundary])
         )
         return Formula(
-            lambda points: of_distance(self.distance(points)), reaches, steps, width=self.width + 2 * (reaches or 0)
+            lambda points: of_distance(self.distance(points)),
+            reaches,
+            steps,
+            width=self.width + 2 * (reaches or 0),
+            jumps=jumps,
         )
 
     @property

@@ -88,9 +88,14 @@ class Formula(Field):
     steps: BaseGeometry | None = None
     key: Hashable | None = None
     width: float = math.inf  # of the narrowest ridge
+    jumps: bool = True  # at its seams, where otherwise it only bends
 
     def at(self, points: Floats) -> Floats:
         return self.function(points)
+
+    @property
+    def blur(self) -> float:
+        return 0.0 if self.jumps else math.inf
 
     @property
     def narrowest(self) -> float:
@@ -149,7 +154,7 @@ class Scatter(Field):
         rings = shapely.polygons(shapely.get_rings(shapely.get_parts(self.shapes))) if self.shapes else []
         widths = 2 * shapely.area(rings) / shapely.length(rings)
         widths = widths[widths > _SLIVER]
-        return max(float(widths.min()) if len(widths) else 0.0, self.law.blur)
+        return max(float(widths.min()) if len(widths) else 0.0, self.law.narrowest)
 
     @cached_property
     def seams(self) -> BaseGeometry:
@@ -198,12 +203,16 @@ class TrackScatter(Field):
         return self.law.range * (1.0 if self.scale is None else float(self.scale.max(initial=0)))
 
     @property
+    def _least_scale(self) -> float:
+        return 1.0 if self.scale is None or not len(self.scale) else float(self.scale.min())
+
+    @property
     def blur(self) -> float:
-        return self.law.blur * (1.0 if self.scale is None else float(self.scale.min(initial=1e9)))
+        return self.law.blur * self._least_scale
 
     @property
     def narrowest(self) -> float:
-        return max(self.width or 0, self.blur)
+        return max(self.width or 0, self.law.narrowest * self._least_scale)
 
     @cached_property
     def seams(self) -> BaseGeometry:

@@ -71,9 +71,9 @@ def per_length(source: Source) -> list[Initiation]:
 def at_hourly_rate(source: Source, aircraft: str, hours: float, measured_speed: float | None = None) -> Initiation:
     """T β. The rate β is the user's, or else λ times a speed."""
     time = Initiation(aircraft, (Factor("T", "time in flight", hours, "h/yr"),))
-    if (hourly := source.fleet.hourly_crash_rate(aircraft)) is not None:
+    if (hourly := source.fleet.hourly_crash_rate(aircraft, measured_speed)) is not None:
         return time.times(Factor("β", "crash rate", hourly, "/h"))
-    if (speed := source.fleet.speed(aircraft)) is None and (speed := measured_speed) is None:
+    if (speed := source.fleet.speed(aircraft, measured_speed)) is None:
         key = dotted(("aircraft", aircraft))
         raise InputError(
             f"flight hours need a crash rate per hour for {aircraft}, and the defaults are per mile",

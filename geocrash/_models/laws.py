@@ -51,6 +51,11 @@ class Law(ABC):
         survival = self.survival(distances)
         return float(distances[survival >= 0.9].max()) if survival[0] > 0.999 else 0.0
 
+    @property
+    def narrowest(self) -> float:
+        """The width of the narrowest ring in which crashes from one point land."""
+        return self.blur
+
     def horizon(self, nearest: float) -> float:
         """How far away a source still matters, if its nearest part is at this distance."""
         return self.range
@@ -130,6 +135,10 @@ class Uniform(Law):
     def range(self) -> float:
         return self.longest
 
+    @property
+    def narrowest(self) -> float:
+        return self.longest - self.shortest if self.share == 1 else 0.0
+
     def survival(self, r: Floats) -> Floats:
         return self.share * np.clip((self.longest - r) / (self.longest - self.shortest), 0, 1)
 
@@ -151,6 +160,10 @@ class Exponential(LineLaw):
     @property
     def range(self) -> float:
         return 30 / self.decay
+
+    @property
+    def narrowest(self) -> float:
+        return 2 / self.decay
 
     def horizon(self, nearest: float) -> float:
         return nearest + 18 / self.decay
@@ -194,6 +207,10 @@ class Empirical(Law):
     @property
     def range(self) -> float:
         return self.distances[-1]
+
+    @property
+    def narrowest(self) -> float:
+        return 0.0
 
     def survival(self, r: Floats) -> Floats:
         return 1 - np.searchsorted(self.distances, r, side="right") / len(self.distances)

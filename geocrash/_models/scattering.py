@@ -12,7 +12,8 @@ from geocrash._models.fields import Scatter, TrackScatter
 from geocrash._models.heights import LOWEST_FLIGHT, AltitudeBand, ceiling_cautions, heights
 from geocrash._models.initiation import Initiation, per_area
 from geocrash._models.integral import Edges, edges_between
-from geocrash._models.laws import Law, LineLaw, spread
+from geocrash._models.laws import Empirical, Law, LineLaw, spread
+from geocrash._models.shape_checks import beyond_sample
 from geocrash._models.terms import Density, Estimate, Factor, Model, Option, Spatial, Term
 from geocrash._models.tracked import density_of_groups, flights_within, refuse_area, yearly
 from geocrash._projection import Floats
@@ -96,6 +97,8 @@ class TrueShape(Model):
             self._require_line_law(probes[0])
         # A bend shapes the band up to a width along the track, and its mitre reaches out as far.
         flights = flights_within(source, max(law.range for law in probes) + 2 * (source.spec.width or 0))
+        if isinstance(law := probes[0], Empirical) and not len(flights.tracks):
+            source.warn(beyond_sample(source, "for every flight, the site", law.range, len(law.distances), None))
         return density_of_groups(source, flights, self._options)
 
     def _options(self, source: Source, group: Group, aircraft: str) -> list[list[Option]]:

@@ -63,8 +63,12 @@ def check_crossed_area(source: Source) -> None:
 
 
 def check_single_pass(source: Source, width: float) -> None:
-    """A closed form measures to the nearest part of a route, though another part may be hardly farther."""
-    for route in source.routes:
+    """A closed form measures to the nearest part of a route, though another part may be hardly farther.
+
+    Of many routes, only the nearest are checked, since they decide the result.
+    """
+    farthest = 2 * min(_SITE.distance(route.geometry) for route in source.routes) + width
+    for route in (each for each in source.routes if _SITE.distance(each.geometry) <= farthest):
         distances = [edges_of(line).distances(ORIGIN)[0] for line in route.shapes]
         radius = 2 * min(each.min() for each in distances) + width / 2
         passes = 0
@@ -81,10 +85,10 @@ def check_single_pass(source: Source, width: float) -> None:
             )
 
 
-def beyond_sample(source: Source, where: str, longest: float, size: int, unseen: float) -> str:
+def beyond_sample(source: Source, where: str, longest: float, size: int, unseen: float | None) -> str:
     """Any of m + 1 crashes is as likely as another to travel farthest, so the next passes all m once in m + 1."""
+    effect = "" if unseen is None else f", which could add about {unseen:.1e} a year"
     return (
         f"{where} lies beyond the sample's longest distance, {source.scene.length_text(longest)}, where the model "
-        f"gives zero. One crash in {size + 1} can be expected to travel farther, which could add about {unseen:.1e} "
-        "a year."
+        f"gives zero. One crash in {size + 1} can be expected to travel farther{effect}."
     )

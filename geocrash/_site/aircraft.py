@@ -105,10 +105,11 @@ class Fleet:
         rate: CrashRateSpec = self._required(name, "crash_rate")
         return rate
 
-    def hourly_crash_rate(self, name: str) -> float | None:
+    def hourly_crash_rate(self, name: str, measured_speed: float | None = None) -> float | None:
         """None if the rate per distance and a speed are to serve, as they do where a class has either of its own."""
         own = self._own_keys(name)
-        if own and "hourly_crash_rate" not in own and self.has(name, "crash_rate") and self.speed(name) is not None:
+        is_per_distance = own and "hourly_crash_rate" not in own and self.has(name, "crash_rate")
+        if is_per_distance and self.speed(name, measured_speed) is not None:
             return None
         hourly: float | None = self.optional(name, "hourly_crash_rate")
         if hourly is not None and own == ["crash_rate"]:
@@ -118,10 +119,11 @@ class Fleet:
             )
         return hourly
 
-    def speed(self, name: str) -> float | None:
-        """As stated, or else, for a class with a rate of its own, the one at which its model's two rates agree."""
-        if (stated := self.optional(name, "speed")) is not None or not self._own_keys(name):
-            return stated  # type: ignore[no-any-return]
+    def speed(self, name: str, measured: float | None = None) -> float | None:
+        """As stated, or else as measured. Failing both, a class that needs one for its own rate takes it from `like`."""
+        stated: float | None = self.optional(name, "speed")
+        if stated is not None or measured is not None or not self._own_keys(name):
+            return stated or measured
         like = self.own[name].like or ""
         if not (self.has(like, "hourly_crash_rate") and self.has(like, "crash_rate")):
             return None

@@ -207,15 +207,22 @@ def widened(line: shapely.LineString, width: float) -> list[BaseGeometry]:
 
 def outline_of_tracks(start: Floats, end: Floats, flight: Indices, width: float, level: Floats) -> Outline:
     """The bands of segments that are in order of flight and time. Segments of different `level` share no ring."""
-    breaks = np.flatnonzero((np.diff(flight) != 0) | (np.hypot(*(start[1:] - end[:-1]).T) > _SAME_POINT)) + 1
     parts = [Outline(np.zeros((0, 2)), np.zeros((0, 2)), np.zeros(0, dtype=np.intp))]
-    for run in np.split(np.arange(len(flight)), breaks):
+    for run in _unbroken_runs(start, end, flight):
         points = np.concatenate([start[run], end[run[-1:]]])
         if len(legs := _distinct(points)):
             band, segments = _band_along(points, legs, width), run[legs]
             own = band.outline(band.is_mitred & (level[segments] == np.roll(level[segments], -1)))
             parts += [each._replace(leg=segments[each.leg]) for each in (own, *_top_up_outlines(band))]
     return Outline(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+
+
+def _unbroken_runs(start: Floats, end: Floats, flight: Indices) -> Iterator[Indices]:
+    """Only the segments near the site are read, so a circuit may have lost its far side and yet close."""
+    for own in np.split(np.arange(len(flight)), np.flatnonzero(np.diff(flight)) + 1):
+        follows_gap = np.hypot(*(start[own] - end[np.roll(own, 1)]).T) > _SAME_POINT
+        first = int(follows_gap.argmax()) if len(own) else 0
+        yield from np.split(np.roll(own, -first), np.flatnonzero(follows_gap)[1:] - first)
 
 
 def _top_up_outlines(band: _Band) -> Iterator[Outline]:

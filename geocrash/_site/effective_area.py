@@ -1,7 +1,8 @@
 """The area of ground in which a crash hits a structure."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -70,7 +71,8 @@ def shielding_groups(structures: Sequence[Structure], airframe: Airframe) -> lis
     return connected(len(structures), pairs.T.tolist())
 
 
-def grounds_of(structures: Sequence[Structure], airframe: Airframe, *, shielded: bool) -> dict[int, Ground]:
+@lru_cache(maxsize=16)  # Not in the site's memo, which would hold hundreds of these while a height is drawn.
+def grounds_of(structures: tuple[Structure, ...], airframe: Airframe, *, shielded: bool) -> dict[int, Ground]:
     """For each structure with a footprint, by its number."""
     groups = shielding_groups(structures, airframe) if shielded else [[number] for number in range(len(structures))]
     grounds: dict[int, Ground] = {}
@@ -83,9 +85,9 @@ def grounds_of(structures: Sequence[Structure], airframe: Airframe, *, shielded:
     return grounds
 
 
-def swept_areas(structures: Sequence[Structure], airframe: Airframe, grounds: Mapping[int, Ground]) -> Floats:
+def swept_areas(structures: tuple[Structure, ...], airframe: Airframe) -> Floats:
     """Each structure's swept area, averaged over headings. A group's overlaps count once, shared as its grounds are."""
-    areas = np.zeros(len(structures))
+    areas, grounds = np.zeros(len(structures)), grounds_of(structures, airframe, shielded=True)
     for group in shielding_groups(structures, airframe):
         shapes = [[swept_shape(structures[number], airframe, heading) for number in group] for heading in HEADINGS]
         shares = np.array([grounds[number].area.sum() for number in group]) if len(group) > 1 else np.ones(1)

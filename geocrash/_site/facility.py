@@ -31,8 +31,8 @@ class Facility:
         if aircraft not in self._areas:
             airframe = self.airframe(aircraft)
             if self.scene.spec.effective_area == "swept":
-                key, grounds = ("swept", self.structures, airframe), self.grounds(aircraft)
-                single = self.scene.remember(key, lambda _: swept_areas(self.structures, airframe, grounds))
+                key = ("swept", self.structures, airframe)
+                single = self.scene.remember(key, lambda _: swept_areas(self.structures, airframe))
             else:
                 single = np.array([sum(doe_area(structure, airframe)) for structure in self.structures])
             self._areas[aircraft] = single * [structure.count * structure.in_use for structure in self.structures]
@@ -40,9 +40,7 @@ class Facility:
 
     def grounds(self, aircraft: str) -> dict[int, Ground]:
         """Where an impact hits each structure that has a footprint. DOE's areas give no credit for shielding."""
-        airframe, shielded = self.airframe(aircraft), self.scene.spec.effective_area == "swept"
-        key = ("grounds", self.structures, airframe, shielded)
-        return self.scene.remember(key, lambda _: grounds_of(self.structures, airframe, shielded=shielded))
+        return grounds_of(self.structures, self.airframe(aircraft), shielded=self.scene.spec.effective_area == "swept")
 
     def area(self, aircraft: str) -> float:
         return float(self.areas(aircraft).sum())

@@ -16,6 +16,7 @@ from geocrash._tracks.arrays import changes, ranges
 
 HEADINGS = np.radians(np.arange(2.5, 360, 5))
 _LINES_ACROSS, _MOST_LINES = 24, 4000  # across the narrowest structure; across a whole group
+_WIDEST_SPACING = 5.0  # metres
 _PAIRS_AT_ONCE = 1_000_000
 
 Indices = NDArray[np.intp]
@@ -58,7 +59,7 @@ def trace_ground(footprints: Sequence[BaseGeometry], heights: Sequence[float], a
     """For structures that may shield each other. An impact belongs to the first one that the aircraft meets."""
     shapes, span = np.array(footprints), math.dist(*shapely.total_bounds(footprints).reshape(2, 2)) + airframe.wingspan
     narrowest = float(shapely.length(shapely.convex_hull(shapes)).min()) / np.pi + airframe.wingspan
-    spacing = max(narrowest / _LINES_ACROSS, span / _MOST_LINES)
+    spacing = max(min(narrowest / _LINES_ACROSS, _WIDEST_SPACING), span / _MOST_LINES)
     # Round tanks are drawn with hundreds of corners, which lines this far apart cannot tell.
     rings, owner = shapely.get_rings(shapely.simplify(shapes, spacing / 50), return_index=True)
     corners, ring = shapely.get_coordinates(rings, return_index=True)
@@ -83,7 +84,7 @@ def _trace(
     right, wing = ahead[:, ::-1] * [1, -1], airframe.wingspan / 2
     (x0, x1), (y0, y1) = ((axis @ walls.start.T, axis @ walls.end.T) for axis in (right, ahead))
     leftmost, width = x0.min(axis=1) - wing, np.ptp(x0, axis=1) + 2 * wing
-    lines = np.maximum(np.ceil(width / spacing), 1).astype(np.intp)
+    lines = np.maximum(np.ceil(width / spacing), _LINES_ACROSS).astype(np.intp)
     step = np.maximum(width, 1e-9) / lines
 
     # Each wall, with each line from which a wing would touch it.

@@ -70,21 +70,26 @@ def _called(name: str | None) -> str:
 
 
 def _pieces_by_name(place: Place, warn: Warn) -> dict[str | None, list[_Piece]]:
-    by_name: dict[str | None, dict[bytes, _Piece]] = {}
+    by_name: dict[str | None, dict[bytes, list[_Piece]]] = {}
     for row, (name, feature) in enumerate(zip(place.route_names, place.parts, strict=True)):
         for shape in shapely.get_parts(feature):
-            own = by_name.setdefault(name, {})
-            # A line keeps its direction, since a route may come back the way that it went.
-            key = (shape.normalize() if shape.area else shape).wkb
-            if key in own:
-                warn(
-                    f"{_called(name)} is repeated, whole or in part, and is counted once. "
-                    "If the copies are separate routes, give each a name of its own."
-                )
-            elif shape.length > 0:
-                own[key] = _Piece(row, shape)
-    # Sorted, so that the order of the features cannot decide a tie.
-    return {name: [own[key] for key in sorted(own)] for name, own in by_name.items() if own}
+            if shape.length > 0:
+                # A line keeps its direction, since a route may come back the way that it went.
+                key = (shape.normalize() if shape.area else shape).wkb
+                by_name.setdefault(name, {}).setdefault(key, []).append(_Piece(row, shape))
+    kept = {}
+    for name, own in by_name.items():
+        # A route may fly some legs twice. Only if all its lines are there twice is it a copy.
+        copies = math.gcd(*map(len, own.values()))
+        # Sorted, so that the order of the features cannot decide a tie.
+        alike = (own[key] for key in sorted(own))
+        kept[name] = [piece for same in alike for piece in same[: 1 if same[0].shape.area else len(same) // copies]]
+        if len(kept[name]) < sum(map(len, own.values())):
+            warn(
+                f"{_called(name)} is repeated, and is counted once. "
+                "If the copies are separate routes, give each a name of its own."
+            )
+    return kept
 
 
 def connected(count: int, pairs: Iterable[Sequence[int]]) -> list[list[int]]:

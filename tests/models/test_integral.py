@@ -11,6 +11,7 @@ from shapely import affinity
 
 from geocrash._models import integral, laws
 from geocrash._projection import Frame
+from geocrash._site.bands import outline_of_tracks
 
 ORIGIN = np.zeros((1, 2))
 SAMPLE = (0.0, 0.0, 300.0, 800.0, 800.0, 1500.0, 2600.0)
@@ -155,11 +156,12 @@ def test_crashes_along_a_line_are_conserved(law):
 def test_strips_equal_their_rectangles_at_any_scale(law):
     start, end = np.array([(-900.0, -300), (100, 420)]), np.array([(100.0, 420), (800, -650)])
     rectangles = shapely.buffer(shapely.linestrings(np.stack([start, end], axis=1)), 250, cap_style="flat")
-    points = np.concatenate([PROBES, start])
+    points = np.concatenate([PROBES, start + 0.01])
     expected = sum(integral.reach(each, law, points) for each in rectangles)
-    assert integral.strip_reach(integral.edges_between(start, end), 500, law, points) == close(expected, 1e-6)
-    tripled = integral.strip_reach(integral.edges_between(3 * start, 3 * end), 1500, law, 3 * points, np.full(2, 3.0))
-    assert tripled == close(expected, 1e-6)
+    for size in (1, 3):
+        strips = outline_of_tracks(size * start, size * end, np.arange(2), size * 500, np.ones(2))
+        edges, scale = integral.edges_between(strips.start, strips.end), np.full(len(strips.leg), float(size))
+        assert integral.outline_reach(edges, law, size * points, scale) == close(expected, 1e-6)
 
 
 def test_each_observation_alone_equals_a_sample_of_one():

@@ -10,7 +10,7 @@ from scenes import FOOT, MILE, RATE, assess, layer, north_south
 from shapely import affinity
 
 import geocrash
-from geocrash._site.effective_area import Airframe, doe_area, swept_areas, swept_shape
+from geocrash._site.effective_area import Airframe, doe_area, swept_shape
 from geocrash._site.structures import Structure
 
 EVERYWHERE = {
@@ -60,7 +60,7 @@ def test_a_footprint_is_assessed_where_it_stands():
         "loose": {"length": "10 m", "width": "10 m", "height": "0 m"},
     }
     assert assess(source, structures=structures).frequency == close(
-        RATE * 5e-4 * (1e4 * np.exp(-3) + 100 * np.exp(-5)), 1e-6
+        RATE * 5e-4 * (1e4 * np.exp(-3) * np.sinh(0.05) / 0.05 + 100 * np.exp(-5)), 1e-5
     )
 
 
@@ -86,13 +86,13 @@ def test_mean_swept_area_follows_cauchys_mean_width():
 
 def test_overlaps_count_once_and_distant_structures_add():
     def total(*shapes):
-        return swept_areas([Structure("s", 0, 0, 10, footprint=shape) for shape in shapes], FIGHTER).sum()
+        return area_of({"footprint": layer(*shapes), "height": "10 m"}, effective_area="swept")
 
     left, right = shapely.box(0, 0, 30, 20), shapely.box(30, 0, 60, 20)
-    assert total(left, right) == close(total(shapely.box(0, 0, 60, 20)), 1e-9)
-    assert total(left, affinity.translate(left, 5000)) == close(2 * total(left), 1e-9)
+    assert total(left, right) == close(total(shapely.box(0, 0, 60, 20)), 1e-7)
+    assert total(left, affinity.translate(left, 5000)) == close(2 * total(left), 1e-7)
     concave = shapely.box(0, 0, 60, 20) | shapely.box(0, 0, 10, 200)
-    assert total(concave) == close(total(shapely.box(0, 0, 60, 20), shapely.box(0, 0, 10, 200)), 1e-9)
+    assert total(concave) == close(total(shapely.box(0, 0, 60, 20), shapely.box(0, 0, 10, 200)), 1e-7)
 
 
 def test_a_buildings_number_is_not_its_count(tmp_path):

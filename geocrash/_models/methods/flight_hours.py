@@ -51,11 +51,12 @@ class FlightHourDensity(Model):
             years, distance = measured[group.label]
             if not np.isfinite(years):
                 raise InputError("some tracks have no times, so their hours are unknown", "Use another model.")
-            if source.fleet.hourly_crash_rate(aircraft) is None and source.fleet.speed(aircraft) is None:
+            speed = distance / years if years else 0.0
+            if source.fleet.hourly_crash_rate(aircraft, speed) is None and not source.fleet.has(aircraft, "speed"):
                 source.scene.notes.default(
                     f"aircraft.{aircraft}.speed", "the tracks' mean", f"measured in {source.name}"
                 )
-            hours = at_hourly_rate(source, aircraft, group.weight * years, distance / years if years else 0.0)
+            hours = at_hourly_rate(source, aircraft, group.weight * years, speed)
             return [[(hours.times(Factor("A_f", "collection area", area.area, "mi2", -1)).term(),)]]
 
         return density_of_groups(source, flights_within(source, area.farthest), options)

@@ -45,5 +45,5 @@ class HelicopterRoute(Model):
         )
         given = (Factor("s", "scatter to either side", scatter, "mi"), route.given[0])
         shown = Spatial("f", "even beside the path", "/mi", "1 / (2 × {s}) if {d} ≤ {s}, else 0", given)
-        field = route.field(lambda distance: np.where(distance <= scatter, 1 / (2 * scatter), 0.0), scatter)
+        field = route.field(lambda distance: np.where(distance <= scatter, 1 / (2 * scatter), 0.0), scatter, jumps=True)
         return [each.times(*factors).term(field, shown) for each in stated_flights(source)]

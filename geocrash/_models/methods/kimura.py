@@ -24,7 +24,9 @@ class _JetRoute(AirwayModel):
 
     def within(self, airway: Airway, distance: float, density: float) -> Field:
         beyond_edge = distance - airway.width / 2
-        field = airway.field(lambda from_edge: np.where(from_edge <= beyond_edge, density, 0.0), abs(beyond_edge))
+        field = airway.field(
+            lambda from_edge: np.where(from_edge <= beyond_edge, density, 0.0), abs(beyond_edge), jumps=True
+        )
         return replace(field, width=2 * distance) if isinstance(field, Formula) else field
 
     def offset(self, airway: Airway) -> Factor:
@@ -118,4 +120,6 @@ class KimuraCentre(Model):
             )
             for counted in counts_behind(source, frequency, "model", key)
         )
-        return Density([Initiation(handled.aircraft, factors, (*handled.counts, *national)).term()])
+        term = Initiation(handled.aircraft, factors, (*handled.counts, *national)).term()
+        # The features of a centre are one area, and not routes that each carry the flights.
+        return Density([term], geometry=source.area.geometry if source.spec.area else None)

@@ -48,7 +48,7 @@ def _within_range(initiation: Initiation, regions: tuple[BaseGeometry, ...], cra
 
     def sized(target: Target) -> Field:
         own = Scatter(regions, laws.Disk(crash_range + math.sqrt(target.area / math.pi)))
-        return Formula(lambda points: (own.range / outer) ** 2 * own.at(points), own.range, own.seams)
+        return Formula(lambda points: (own.range / outer) ** 2 * own.at(points), own.range, own.seams, jumps=False)
 
     given = (Factor("r", "crash range plus the effective radius", outer, "mi"),)
     shown = Spatial("ρ", "share of that circle in the flight area", "", "A_d / (π × ({r})²)", given)
@@ -73,7 +73,7 @@ class RaganAirway(AirwayModel):
     def terms(self, source: Source, flights: Initiation, airway: Airway) -> list[Term]:
         crash_range = self.range
         if crash_range is None:
-            field = airway.field(lambda distance: np.where(distance >= 0, 0.5, 1.0))
+            field = airway.field(lambda distance: np.where(distance >= 0, 0.5, 1.0), jumps=True)
             shown = Spatial("A_d/A_c", "edge adjustment for an unknown range")
         else:
             if crash_range > airway.at_location + airway.width:

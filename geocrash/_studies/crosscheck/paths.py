@@ -14,7 +14,8 @@ from geocrash._studies.crosscheck.cells import Cells, Flags, joined, level_cells
 from geocrash._studies.crosscheck.impacts import Indices, dot, to_left
 
 _MEETING = 50.0  # metres between the ends of two lines of one route
-_SHORTEST_LEG, _SLIGHTEST_TURN = 1e-3, 1e-4
+_SHORTEST_LEG, _BREAK = 1e-3, 0.1  # metres
+_SLIGHTEST_TURN = 1e-4  # radians
 _APART = 5e7  # metres between paths in the index, so that a search finds the legs of one path only
 
 
@@ -70,8 +71,13 @@ class Legs:
 
     @classmethod
     def of(cls, start: Floats, end: Floats, route: Indices, heights: Floats, width: float) -> "Legs":
-        moves = np.hypot(*(end - start).T) > _SHORTEST_LEG
-        return cls(start[moves], end[moves], route[moves], heights[moves], width)
+        kept = np.flatnonzero(np.hypot(*(end - start).T) > _SHORTEST_LEG)
+        for own in np.split(kept, np.flatnonzero(np.diff(route[kept])) + 1):
+            gaps = np.flatnonzero(np.hypot(*(start[own[1:]] - end[own[:-1]]).T) > _BREAK)
+            # A circuit whose far side was not read begins again after its last gap.
+            if len(gaps) and math.dist(start[own[0]], end[own[-1]]) <= _SHORTEST_LEG:
+                own[:] = np.roll(own, -1 - gaps[-1])
+        return cls(start[kept], end[kept], route[kept], heights[kept], width)
 
     @cached_property
     def _length(self) -> Floats:
@@ -84,7 +90,7 @@ class Legs:
     @cached_property
     def _path(self) -> Indices:
         """A number for each unbroken run of legs."""
-        is_apart = np.hypot(*(self.start[1:] - self.end[:-1]).T) > 0.1
+        is_apart = np.hypot(*(self.start[1:] - self.end[:-1]).T) > _BREAK
         return np.cumsum(np.append(False, is_apart | (self.route[1:] != self.route[:-1])))
 
     @cached_property

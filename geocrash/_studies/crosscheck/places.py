@@ -1,6 +1,7 @@
 """From a source's features as read to where its mishaps begin, less what is excluded."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -30,16 +31,21 @@ def origins_of(source: Source, altitude: Altitude | None) -> Iterator[Origins]:
 
 
 def _by_name(source: Source) -> dict[str | None, Pieces]:
-    """A shape that is repeated under one name counts once."""
+    """A repeated polygon counts once, and so does a route whose lines are all repeated."""
     found: dict[str | None, Pieces] = {}
-    seen = set()
     for row, (name, feature) in enumerate(zip(source.flown.route_names, source.flown.parts, strict=True)):
-        for shape in shapely.get_parts(feature):
-            key = name, shapely.normalize(shape) if shape.area else shape
-            if shape.length and key not in seen:
-                seen.add(key)
-                found.setdefault(name, []).append((row, shape))
-    return found
+        found.setdefault(name, []).extend((row, shape) for shape in shapely.get_parts(feature) if shape.length)
+    return {name: list(_without_copies(pieces)) for name, pieces in found.items() if pieces}
+
+
+def _without_copies(pieces: Pieces) -> Iterator[tuple[int, BaseGeometry]]:
+    forms = [shapely.normalize(shape) if shape.area else shape for _, shape in pieces]
+    left = Counter(forms)
+    copies = math.gcd(*left.values())
+    for piece, form in zip(pieces, forms, strict=True):
+        left[form] -= 1
+        if left[form] == 0 or (not form.area and left[form] % copies == 0):
+            yield piece
 
 
 def _passes_clear(source: Source, row: int, altitude: Altitude | None, limits: Levels) -> bool:

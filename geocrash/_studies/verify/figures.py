@@ -15,7 +15,7 @@ from geocrash._site.cases import Table
 from geocrash._site.values import Section
 
 # Listed, not searched for, so that a copy that has lost one cannot pass.
-FILES = ("bsc_method", "bsc_inputs", "bsc_sensitivity", "ragan", "damon", "kimura", "lin", "doe")
+FILES = ("bsc_method", "bsc_inputs", "bsc_sensitivity", "ragan", "damon", "kimura", "lin", "doe", "scenes")
 
 
 class Within(Section):

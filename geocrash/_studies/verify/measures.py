@@ -13,6 +13,7 @@ from geocrash._site.flights import annual_weight
 from geocrash._site.loading import Inputs
 from geocrash._site.scene import Scene
 from geocrash._site.sources import Source
+from geocrash._studies.crosscheck import cross_check
 from geocrash._studies.solve import solve_for
 
 
@@ -94,6 +95,11 @@ def _solution(run: Run, key: str, between: list[str]) -> float:
     return float(row["value"])
 
 
+def _over_simulated(run: Run) -> float:
+    (row,) = cross_check(run.inputs).rows
+    return float(row["frequency_per_year"] / row["simulated_per_year"])
+
+
 MEASURES: dict[str, Callable[..., float]] = {
     "frequency": _frequency,
     "other_hazard": _other_hazard,
@@ -106,4 +112,5 @@ MEASURES: dict[str, Callable[..., float]] = {
     "section_count": _section_count,
     "annual_count": _annual_count,
     "solution": _solution,
+    "over_simulated": _over_simulated,
 }
