@@ -1,4 +1,4 @@
-"""`assess` against its libraries' import time, against the number of vertices, and against `uncertainty`."""
+"""`assess` against its libraries' import time, against the number of vertices, `uncertainty` and `crosscheck`."""
 
 import json
 import math
@@ -38,10 +38,11 @@ def _result(timing: Timing) -> dict:
 
 
 def run(bench: Bench) -> Iterator[Row]:
-    imports, assess, draws = bench.time(
+    imports, assess, draws, check = bench.time(
         [sys.executable, "-c", "import geopandas, pyogrio, scipy.special"],
         geocrash("assess", "--site", "north_portal", "--no-map"),
         geocrash("uncertainty", "--site", "north_portal", "--samples", 10_000, "--format", "json"),
+        geocrash("crosscheck", "--site", "north_portal", "--format", "json"),
     )
     estimate = _result(draws)["point_estimate"]
     require(f"{estimate:.2e}".replace("e-0", "e-") in assess.output.read_text("utf-8"), "assess and uncertainty")
@@ -49,6 +50,10 @@ def run(bench: Bench) -> Iterator[Row]:
     yield at_most(work, f"{assess.seconds:.2f} s; {imports.seconds:.2f} s", assess.seconds / imports.seconds, 2)
     work = "`uncertainty`, 10,000 draws, over that `assess`"
     yield at_most(work, f"{draws.seconds:.2f} s; {assess.seconds:.2f} s", draws.seconds / assess.seconds, 10)
+    error = max(row["standard_error_per_year"] / row["simulated_per_year"] for row in _result(check)["sources"])
+    require(error < 0.025, "a standard error is 2.5% or more")
+    measured = f"{check.seconds:.2f} s, with standard errors up to {error:.1%}; {assess.seconds:.2f} s"
+    yield at_most("`crosscheck`, over that `assess`", measured, check.seconds / assess.seconds, 10)
 
     sites = (_circle_site(bench.folder, vertices) for vertices in (200_000, 20_000))
     many, few = bench.time(*(geocrash("assess", "--site", site, "--no-map", "--format", "json") for site in sites))

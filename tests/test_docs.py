@@ -93,7 +93,7 @@ def test_every_limit_and_public_name_is_listed():
     assert f"{_limits.LOCATION_BINS:,}" in page("limits.md")
 
 
-@pytest.mark.parametrize("name", ["tutorial.md", "commands.md"])
+@pytest.mark.parametrize("name", ["tutorial.md", "commands.md", "crosscheck.md"])
 def test_the_examples_run(name, cli, tmp_path):
     blocks = re.findall(r"([^\n]*)\n\n```(\w+)\n(.*?)```", page(name), re.DOTALL)
     assert blocks

@@ -144,7 +144,7 @@ def _relative(path: Path, folder: Path) -> str:
 
 
 def summary_rows(data: dict[str, Any]) -> tuple[Rows, tuple[str, ...]]:
-    """A summary as one table. `row` says what each line is; only those marked "contribution" sum to the total."""
+    """A summary as one table. `row` says what each line is; the contributions sum to the total, as do structures."""
     overall = ("threshold_per_year", "exceeds_threshold", "margin", "period_years", "probability_over_period")
     rows = [{"row": "contribution", **each} for each in data["contributions"]]
     rows.append(

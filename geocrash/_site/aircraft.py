@@ -120,7 +120,7 @@ class Fleet:
         return hourly
 
     def speed(self, name: str, measured: float | None = None) -> float | None:
-        """As stated, or else as measured. Failing both, a class that needs one for its own rate takes it from `like`."""
+        """As stated, or else as measured. Failing both, the speed at which the two rates of its `like` agree."""
         stated: float | None = self.optional(name, "speed")
         if stated is not None or measured is not None or not self._own_keys(name):
             return stated or measured
