@@ -77,7 +77,7 @@ def _faa_level(cells: Mapping[str, str], side: str) -> Altitude:
         raise InputError(f"its value is {value} with the code {code}", "")
     if code == "STD" and unit == "FT":
         return Altitude(parse_altitude(f"{value} ft MSL").metres, "FL")
-    return parse_altitude(f"{value} {unit} {code}")
+    return parse_altitude(f"{value} {unit} {'AGL' if code == 'HEI' else code}")  # Military routes have HEI.
 
 
 def level_of(cells: Mapping[str, str], level: str) -> Altitude | None:

@@ -62,8 +62,11 @@ def solve_for(inputs: Inputs, key: str, low: object, high: object, scanning: Sca
     is_whole = key_path(key)[-1] == "count" and not scale.unit
 
     @cache
+    def assess_written(value: str | float) -> Assessment:
+        return assess_total(inputs.changed({key: value}), scanning)
+
     def assess(value: float) -> Assessment:
-        return assess_total(inputs.changed({key: scale.write(round(value) if is_whole else value)}), scanning)
+        return assess_written(scale.write(round(value) if is_whole else value))
 
     steps = (np.geomspace if start > 0 else np.linspace)(start, end, _STEPS + 1).tolist()
     if start == 0:

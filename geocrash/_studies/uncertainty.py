@@ -30,6 +30,7 @@ COLUMNS = (
     "rank_correlation",
 )
 DEFAULT_SAMPLES, DEFAULT_SEED, DEFAULT_REASSESSMENTS = 10_000, 0, 200
+_JOINT_PROBES = 12
 # Keys that can only scale a term. Whether one really does so in proportion is then measured.
 _SCALING_KEYS = {
     *("crash_density", "flight_hours", "crossings", "flights", "factor", "growth", "observed", "operations"),
@@ -100,6 +101,8 @@ def propagate(
 
     middle = near_medians({}) if medians else base
     scalings = {key: found for key in values if (found := _scaling(middle, near_medians, key, values[key])) is not None}
+    if len(scalings) > 1 and not _scale_together(middle, near_medians, scalings, values):
+        scalings = {}
     count, variants = min(reassessments, samples), [middle]
     which = np.arange(samples) * count // samples
     while reassessed := {
@@ -156,6 +159,21 @@ def _scaling(base: Assessment, reassess: Reassess, key: str, values: Floats) -> 
     powers = np.sign(np.round(ratios[-1] / ratios[0] - 1, 12))
     scales = ratios[1] / probes[1] ** powers
     return (scales, powers) if np.allclose(scales * probes[:, None] ** powers, ratios, rtol=1e-9, atol=0) else None
+
+
+def _scale_together(
+    base: Assessment, reassess: Reassess, scalings: Mapping[str, tuple[Floats, Floats]], values: Mapping[str, Floats]
+) -> bool:
+    """Whether the scalings, each measured alone, hold in some whole draws. Together they may change the worst class."""
+    for draw in range(min(_JOINT_PROBES, *map(len, values.values()))):
+        found = reassess({key: float(values[key][draw]) for key in scalings})
+        factors = np.prod([scales * values[key][draw] ** powers for key, (scales, powers) in scalings.items()], axis=0)
+        expected = factors * [each.frequency for each in _terms(base)]
+        if _layout(found) != _layout(base) or not np.allclose(
+            [each.frequency for each in _terms(found)], expected, 1e-6, 0
+        ):
+            return False
+    return True
 
 
 def _draw(

@@ -113,3 +113,9 @@ def test_kimuras_route_warns_of_its_ceiling_too():
     model = {"name": "kimura_route", "glide_ratio": 15, "altitude": "ceiling"}
     result = assess({"area": corridor, "flights": {"dot": "1 /yr"}, "model": model})
     assert any(f"about {RATE * AREA / 30_000:.1e} a year" in each for each in result.warnings)
+
+
+def test_the_faas_heights_of_a_military_route_are_read():
+    levels = {"LOWER_VAL": [4000], "LOWER_UOM": ["FT"], "LOWER_CODE": ["HEI"]}
+    source = {"line": layer(north_south(0), **levels), "width": "8 km", "flights": {"dot": "1 /yr"}, "model": DISK}
+    assert frequency(source | {"exclude": {"shape": "can"}}, shapes={"can": CAN}) == close(RATE / 8000 * AREA, 1e-6)

@@ -158,3 +158,13 @@ def test_a_limit_of_no_crossings_stays_zero():
     check = {"kind": "crossings", "source": "one", "area": {"radius": "3 km"}, "limit": counted(0)}
     found = assess({"tracks": tracks([0]), "observed": "1 d", "model": DISK}, checks={"none": check}).to_dict()
     assert found["checks"][0]["limit_per_year"] == 0
+
+
+def test_draws_that_only_together_change_the_worst_class():
+    """Either class is the worse in some draws, though neither is when the other stands at its median."""
+    drawn = {"aircraft.dot.crash_rate": uniform(2, 4, "/km"), "aircraft.child.crash_rate": uniform(1, 2.98, "/km")}
+    source = {"tracks": tracks([0], aircraft=None), "observed": "1 yr", "model": DISK}
+    found = geocrash.uncertainty(site(source, uncertainty=drawn, **family({}, {})), 400)
+    assert any("each value needs a new assessment" in each for each in found.attrs["warnings"])
+    # The mean of the larger of the two rates is 3 + 0.98³ / (6 × 2 × 1.98) per kilometre.
+    assert found["mean"][0] == close((3 + 0.98**3 / 23.76) * 1e-3 * 2000 / (np.pi * 1e6) * AREA, 0.01)
