@@ -67,12 +67,15 @@ def _partial_paths(result: SourceResult) -> Iterator[str]:
 
 
 def _out_of_range(result: SourceResult) -> Iterator[str]:
-    facility = result.source.facility
-    if result.nearest is not None and result.nearest > (result.range or _LONGEST_GLIDE) + facility.outer_radius:
-        yield (
-            f"it lies {facility.scene.length_text(result.nearest)} away, beyond all crash range of the site. "
-            "If that is unexpected, check for swapped latitude and longitude, or a wrong sign."
-        )
+    source = result.source
+    limit = (result.range or _LONGEST_GLIDE) + source.facility.outer_radius
+    # A mitre of a track's band can reach the site though the track itself is out of range.
+    if result.nearest is None or result.nearest <= limit or (result.flights and result.frequency):
+        return
+    remedy = "If that is unexpected, check for swapped latitude and longitude, or a wrong sign."
+    if source.exclude is not None and source.exclude.geometry.distance(shapely.Point(0, 0)) <= limit:
+        remedy = "That is what 'exclude' leaves of it."
+    yield f"it lies {source.scene.length_text(result.nearest)} away, beyond all crash range of the site. {remedy}"
 
 
 def _zeros(terms: list[Term]) -> Iterator[str]:
@@ -97,13 +100,14 @@ def _beyond_sample(result: SourceResult) -> Iterator[str]:
             continue
         points, areas = _places(facility, term.aircraft)
         gaps = shapely.distance(field.seams, shapely.points(points))
-        beyond = (gaps > field.range) & (gaps < _LONGEST_GLIDE)
+        reach = field.longest_crash if isinstance(field, TrackScatter) else field.range
+        beyond = (gaps > reach) & (gaps < _LONGEST_GLIDE)
         beyond[beyond] = _at(facility, field, points)[beyond] == 0
         if not beyond.any():
             continue
-        scale = field.range / field.law.range if field.range else 1.0
+        scale = reach / field.law.range if reach else 1.0
         trials = (replace(field, law=Empirical((more * gaps[beyond].min() / scale,))) for more in _FARTHER)
-        longest, size = max(longest, field.range), len(field.law.distances)
+        longest, size = max(longest, reach), len(field.law.distances)
         unseen += term.coefficient * max(trial.at(points[beyond]) @ areas[beyond] for trial in trials) / (size + 1)
     if unseen > 0.01 * result.frequency:
         yield beyond_sample(

@@ -14,8 +14,8 @@ from geocrash._models.laws import spread
 from geocrash._projection import Floats
 from geocrash._site.ground import Ground
 
-# Cells along each side of the ground.
-_EVEN_CELLS, _GRADED_CELLS, _COSTLY_GRADED_CELLS = (1, 2, 4, 8, 16), (8, 16, 32), (1, 2, 4, 8)
+_EVEN_CELLS = (1, 2, 4, 8, 16, 32, 64, 128)  # along each side of the ground
+_SMALLEST_CELL = 15.0  # metres, beyond 16 cells
 _COSTLY_POINTS, _COSTLY_TOLERANCE = 50_000, 5e-3
 _EVEN_RULES: WeakKeyDictionary[Ground, dict[int, Rule]] = WeakKeyDictionary()  # every source uses the same
 _CORNERS = np.array([(-1, -1), (-1, 1), (1, -1), (1, 1)], dtype=float)
@@ -72,12 +72,19 @@ def _graded_rule(ground: Ground, side: int, seams: BaseGeometry) -> Rule:
 
 def _rules(field: Field, ground: Ground, gap: float) -> Iterator[Rule]:
     """Finer and finer. After the first two, only as many as the field can afford."""
-    rules = (_even_rule(ground, side) for side in _EVEN_CELLS)
+    sides = [side for side in _EVEN_CELLS if side <= 16 or 2 * ground.radius / side >= _SMALLEST_CELL]
+    if 0 < field.blur < ground.radius and field.affordable_points >= _COSTLY_POINTS:
+        # Two rules that are both too coarse for the field may agree by chance.
+        sides = [side for side in sides if ground.radius / side <= field.blur or side in sides[-2:]]
+    rules = (_even_rule(ground, side) for side in sides)
     if gap <= 0 and field.blur < ground.radius / 2:
         seams = shapely.clip_by_rect(field.seams, *(ground.centre - ground.radius), *(ground.centre + ground.radius))
         shapely.prepare(seams)
-        sides = _GRADED_CELLS if field.affordable_points >= _COSTLY_POINTS else _COSTLY_GRADED_CELLS
-        rules = (_graded_rule(ground, side, seams) for side in sides)
+        graded = [8, 16, 32, *(side for side in sides if side > 32)]
+        rules = (
+            _graded_rule(ground, side, seams)
+            for side in (graded if field.affordable_points >= _COSTLY_POINTS else _EVEN_CELLS[:4])
+        )
     for number, rule in enumerate(rules):
         if number >= 2 and 4 * len(rule[1]) > field.affordable_points:
             return

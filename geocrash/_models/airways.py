@@ -87,10 +87,10 @@ def airways_of(source: Source, stated_distance: float | None, needs_width: bool)
         if spec.line is None and stated_distance is not None:
             return [_stated(width, stated_distance)]
         measured = [_beside(route.geometry, width) for route in source.routes]
-        check_single_pass(source, width)
+    nearest, text = min(measured, key=lambda airway: airway.at_location), source.scene.length_text
+    check_single_pass(source, nearest.width)
     if stated_distance is None:
         return measured
-    nearest, text = min(measured, key=lambda airway: airway.at_location), source.scene.length_text
     if nearest.at_location < stated_distance - 0.02 * abs(stated_distance) - 1:
         source.warn(
             f"the stated distance of {text(stated_distance)} is used, "
@@ -124,6 +124,6 @@ def _across(area: BaseGeometry, width: float) -> Airway:
 
 def _default_width(source: Source, area: BaseGeometry) -> float:
     width = width_near_site(source, area)
-    origin = "measured: the widest circle that fits the area near the site"
+    origin = "measured: across the area, near the site"
     source.scene.notes.default(source.key("width"), source.scene.length_text(width), origin)
     return width

@@ -200,6 +200,10 @@ class TrackScatter(Field):
 
     @property
     def range(self) -> float:
+        return self.longest_crash + (self.width or 0) / 2
+
+    @property
+    def longest_crash(self) -> float:
         return self.law.range * (1.0 if self.scale is None else float(self.scale.max(initial=0)))
 
     @property

@@ -6,13 +6,15 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from geocrash._models.integral import edges_of
-from geocrash._projection import ORIGIN
+from geocrash._models.integral import edges_between, edges_of
+from geocrash._projection import ORIGIN, Floats
+from geocrash._site.routes import Route
 from geocrash._site.sources import Source
 
 # The stated width over the measured one. A narrow one errs on the safe side, and corridors widen at junctions.
 _NARROWEST, _WIDEST = 0.7, 1.1
 _LONG_AND_THIN = 2.5  # what a rectangle three times as long as it is wide just exceeds
+_PARALLEL = math.cos(math.radians(35))
 _SITE = shapely.Point(0, 0)
 
 
@@ -22,31 +24,55 @@ def _widest(area: BaseGeometry, tolerance: float) -> float:
 
 
 def width_near_site(source: Source, area: BaseGeometry) -> float:
-    """The diameter of the largest circle that fits the area where it passes the site."""
+    """The diameter of the largest circle that fits the area near the site or, at a neck, the distance across it."""
 
     def measure(_: object) -> float:
         # A long, straight corridor fits its widest circle all along, so that a finer search would take seconds.
         widest = _widest(area, area.area / area.length * 2e-3)
         passing = shapely.Point(shapely.shortest_line(area.boundary, _SITE).coords[0])
         # Beyond the cut, the area may be wider or narrower; neither says anything of the traffic here.
-        return _widest(area.intersection(passing.buffer(1.5 * widest)), widest * 1e-5)
+        nearby = _widest(area.intersection(passing.buffer(1.5 * widest)), widest * 1e-5)
+        ring = min(shapely.get_rings(shapely.orient_polygons(shapely.get_parts(area))), key=passing.distance)
+        along = (ring.project(passing) + np.linspace(-0.1, 0.1, 9) * nearby) % ring.length
+        return min(nearby, float(np.median(_distances_across(area, ring, along))))
 
     return source.scene.remember(("width", area), measure)
 
 
+def _distances_across(area: BaseGeometry, ring: BaseGeometry, along: Floats) -> Floats:
+    """From points of the outline straight in to the opposite side. Infinite unless that side is nearly parallel."""
+    here, there = (shapely.get_coordinates(ring.interpolate((along + step) % ring.length)) for step in (0, 0.01))
+    own, edges = edges_between(here, there), edges_of(area)
+    (x0, y0), (x1, y1) = (
+        (np.einsum("pek,pk->pe", offset, own.ahead), np.einsum("pek,pk->pe", offset, own.ahead[:, ::-1] * [-1, 1]))
+        for offset in (edges.start - here[:, None], edges.end - here[:, None])
+    )
+    with np.errstate(divide="ignore", invalid="ignore"):
+        inward = np.where((x0 > 0) & (x1 <= 0), y0 + (y1 - y0) * x0 / (x0 - x1), np.inf)
+    inward[inward < 0.1] = np.inf
+    is_parallel = (edges.ahead[inward.argmin(axis=1)] * own.ahead).sum(axis=1) < -_PARALLEL
+    return np.where(is_parallel, inward.min(axis=1), np.inf)
+
+
+def _nearest_routes(source: Source, width: float) -> list[Route]:
+    """Of many routes, these decide the result."""
+    distances = [_SITE.distance(route.geometry) for route in source.routes]
+    return [route for route, own in zip(source.routes, distances, strict=True) if own <= 2 * min(distances) + width]
+
+
 def check_stated_width(source: Source) -> None:
-    """For the corridor that passes nearest. The density of flights follows the stated width, not the polygon's."""
+    """The density of flights follows the stated width, not the polygon's."""
     stated, text = source.spec.width, source.scene.length_text
     if source.spec.area is None or stated is None:
         return
-    measured = width_near_site(
-        source, min((each for route in source.routes for each in route.shapes), key=_SITE.distance)
-    )
-    if not _NARROWEST <= stated / measured <= _WIDEST:
-        source.warn(
-            f"the stated width of {text(stated)} is used, but the polygon is {text(measured)} wide near the site. "
-            f"At that width, the flights would be {stated / measured:.3g} times as dense."
-        )
+    for route in _nearest_routes(source, stated):
+        for measured in (width_near_site(source, shape) for shape in route.shapes):
+            if not _NARROWEST <= stated / measured <= _WIDEST:
+                source.warn(
+                    f"the stated width of {text(stated)} is used, but {route.name or 'the polygon'} is "
+                    f"{text(measured)} wide near the site. At that width, its flights would be "
+                    f"{stated / measured:.3g} times as dense."
+                )
 
 
 def check_crossed_area(source: Source) -> None:
@@ -62,21 +88,24 @@ def check_crossed_area(source: Source) -> None:
         )
 
 
-def check_single_pass(source: Source, width: float) -> None:
-    """A closed form measures to the nearest part of a route, though another part may be hardly farther.
+def _passes(shape: BaseGeometry, radius: float) -> int:
+    """How many times a line or a corridor comes within this distance of the location."""
+    if shape.area:
+        return int(np.sum(shapely.area(shapely.get_parts(shape.intersection(_SITE.buffer(radius)))) > 1e-3 * radius**2))
+    # A pass ends at a vertex outside the circle. A closed route's last pass runs on into its first.
+    is_near = edges_of(shape).distances(ORIGIN)[0] <= radius
+    is_out = np.hypot(*shapely.get_coordinates(shapely.remove_repeated_points(shape)).T) > radius
+    leaves = int(np.sum(is_near & is_out[1:]))
+    return max(leaves, int(is_near.any())) if shape.is_closed else leaves + (not is_out[-1])
 
-    Of many routes, only the nearest are checked, since they decide the result.
-    """
-    farthest = 2 * min(_SITE.distance(route.geometry) for route in source.routes) + width
-    for route in (each for each in source.routes if _SITE.distance(each.geometry) <= farthest):
-        distances = [edges_of(line).distances(ORIGIN)[0] for line in route.shapes]
-        radius = 2 * min(each.min() for each in distances) + width / 2
-        passes = 0
-        for line, own in zip(route.shapes, distances, strict=True):
-            # A pass ends at a vertex outside the circle. A closed route's last pass runs on into its first.
-            is_out = np.hypot(*shapely.get_coordinates(shapely.remove_repeated_points(line)).T) > radius
-            leaves = int(np.sum((own <= radius) & is_out[1:]))
-            passes += max(leaves, int(own.min() <= radius)) if line.is_closed else leaves + (not is_out[-1])
+
+def check_single_pass(source: Source, width: float) -> None:
+    """A closed form measures to the nearest part of a route, though another part may be hardly farther."""
+    for route in _nearest_routes(source, width):
+        is_area = route.geometry.area > 0
+        radius = 2 * _SITE.distance(route.geometry) + (width if is_area else width / 2)
+        counts = [_passes(shape, radius) for shape in route.shapes]
+        passes = max(counts) if is_area else sum(counts)  # Overlapping polygons are each counted already.
         if passes > 1:
             source.warn(
                 f"{route.name or 'a route'} passes within {source.scene.length_text(radius)} of the location "

@@ -12,7 +12,7 @@ from geocrash._projection import WGS84, Floats
 from geocrash._readers.coordinates import parse_latitude, parse_longitude, parse_position
 from geocrash._readers.features import Feature, Kind, Layer, attribute_frame, path_of, require_few_vertices
 from geocrash._readers.headers import header_unit
-from geocrash._readers.levels import NAME_COLUMNS, is_level_column
+from geocrash._readers.levels import NAME_COLUMNS, ROUTE_COLUMNS, is_level_column
 from geocrash._readers.numbers import split_number
 from geocrash._readers.table import Table
 
@@ -47,7 +47,7 @@ def read_corners(table: Table, kind: Kind, crs_unit: str | None) -> Layer:
 
 def _shape_names(table: Table, order: str | None) -> str | None:
     """The column that names shapes. One that changes on every row names corners, as the waypoints of a route do."""
-    keys = filter(None, map(table.find, (*NAME_COLUMNS, "polygon", "shape", "id")))
+    keys = filter(None, map(table.find, (*NAME_COLUMNS, *ROUTE_COLUMNS, "polygon", "shape", "id")))
     columns = {key: _filled_down(table.text(key)) for key in keys if any(table.text(key))}
     repeats = {key: sum(one == following for one, following in pairwise(names)) for key, names in columns.items()}
     likely = [

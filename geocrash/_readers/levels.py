@@ -12,7 +12,9 @@ from geocrash._readers.headers import column_key
 from geocrash._readers.layout import trimmed
 
 NAME_COLUMNS = ("name", "airspace", "airspace_name", "area_name", "area", "zone", "route", "airway", "designator")
-_ROUTE_COLUMNS = ("route", "route_name", "route_id", "airway", "airway_name", "airway_id", "awy_id")
+ROUTE_COLUMNS = ("route", "route_name", "route_id", "airway", "airway_name", "airway_id", "awy_id", "ident")
+_DESIGNATOR = re.compile(r"[A-Za-z]{1,3}[- ]?[0-9]{1,4}[A-Za-z]?")  # such as V469 or IR-002
+_UNTITLED = re.compile(r"untitled (?:path|polygon|placemark)", re.IGNORECASE)  # Google Earth's
 _ROW_NUMBER = re.compile(r"[0-9]+|\{?[0-9A-Fa-f-]{32,36}\}?")
 _STEMS = {"floor": "floor|lower|lower_limit|lowerlimit", "ceiling": "ceiling|upper|upper_limit|upperlimit"}
 _LEVEL_COLUMNS = {
@@ -54,9 +56,16 @@ def names_of(attributes: pd.DataFrame) -> list[str | None]:
 def route_names_of(features: pd.DataFrame) -> list[str | None]:
     """Which route each feature belongs to. The table already has the `name` that `names_of` gave it."""
     cells = {key: [as_text(value) for value in features[label]] for key, label in keyed_columns(features).items()}
-    # Where a file has both, the name is the segment's. A column with no digit, such as route = "yes", names nothing.
-    stated = (cells[key] for key in _ROUTE_COLUMNS if key in cells and re.search("[0-9]", "".join(cells[key])))
-    names = [own or name for own, name in zip(next(stated, cells["name"]), cells["name"], strict=True)]
+
+    def are_designators(key: str) -> bool:
+        return all(map(_DESIGNATOR.fullmatch, filter(None, cells[key]))) and any(cells[key])
+
+    # Where a file has both, the name is the segment's, unless it alone looks like a route's.
+    columns = [key for key in ROUTE_COLUMNS if any(cells.get(key, ()))]
+    likely = [key for key in (*columns, "name") if are_designators(key)]
+    chosen = cells[next(iter(likely + [key for key in columns if key != "ident"]), "name")]
+    names = [own or name for own, name in zip(chosen, cells["name"], strict=True)]
+    names = ["" if _UNTITLED.fullmatch(name) else name for name in names]
     if names == cells.get("id") and len(set(names)) == len(names) and all(map(_ROW_NUMBER.fullmatch, names)):
         return [None] * len(names)
     # The FAA numbers its instrument and its visual military routes alike.

@@ -110,6 +110,11 @@ class Fleet:
         own = self._own_keys(name)
         is_per_distance = own and "hourly_crash_rate" not in own and self.has(name, "crash_rate")
         if is_per_distance and self.speed(name, measured_speed) is not None:
+            if own == ["speed"] and self.has(name, "hourly_crash_rate"):
+                self.notes.warn(
+                    f"The class '{name}' has its own speed, so its hours take the crash rate per distance at that "
+                    f"speed, and not the hourly_crash_rate of '{self.own[name].like}'. State that one if you mean it."
+                )
             return None
         hourly: float | None = self.optional(name, "hourly_crash_rate")
         if hourly is not None and own == ["crash_rate"]:

@@ -20,7 +20,7 @@ class Exclusion:
     excluded: Place
     flown: Place  # the source's area or line
     margin: float  # how far the band may reach from a line
-    has_own_source: bool  # another source counts flights over this very shape, as BSC counts its overflights
+    has_own_source: bool  # another source counts crossings of this very shape, as BSC counts its overflights
     warn: Callable[[str], None]
 
     def removed(self, rows: Sequence[int], altitude: Altitude | None) -> BaseGeometry:

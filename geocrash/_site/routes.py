@@ -53,14 +53,15 @@ def routes_of(place: Place, key: str, notes: Notes) -> tuple[Route, ...]:
     routes = [
         route
         for name, pieces in by_name.items()
-        for route in (_corridors(place, name, pieces) if is_area else _lines(name, pieces, warn))
+        for route in (_corridors(place, name, pieces, warn) if is_area else _lines(name, pieces, warn))
     ]
     if (count := sum(len(route.shapes) if is_area else 1 for route in routes)) > 1:
         names = sorted({route.name for route in routes if route.name})
         listed = f" ({', '.join(names[:_MOST_LISTED])}{', ...' if len(names) > _MOST_LISTED else ''})" if names else ""
         warn(
             f"the {'area' if is_area else 'line'} has {count} separate routes{listed}, and each is given all the "
-            "flights. If they are parts of one route, give them one name and make them meet."
+            "flights. If they are parts of one route, give them one name and make them meet, or a bend between "
+            "them is left unfilled."
         )
     return tuple(routes)
 
@@ -75,7 +76,7 @@ def _pieces_by_name(place: Place, warn: Warn) -> dict[str | None, list[_Piece]]:
         for shape in shapely.get_parts(feature):
             if shape.length > 0:
                 # A line keeps its direction, since a route may come back the way that it went.
-                key = (shape.normalize() if shape.area else shape).wkb
+                key = (shape.normalize() if shape.area else shape).wkb + str(place.levels[row]).encode()
                 by_name.setdefault(name, {}).setdefault(key, []).append(_Piece(row, shape))
     kept = {}
     for name, own in by_name.items():
@@ -108,15 +109,26 @@ def _rows(pieces: Sequence[_Piece], numbers: Iterable[int]) -> tuple[int, ...]:
     return tuple(sorted({pieces[number].row for number in numbers}))
 
 
-def _corridors(place: Place, name: str | None, pieces: list[_Piece]) -> list[Route]:
-    """Polygons of one name are one corridor. Those with no name are one only where they abut, not where they cross."""
+def _cross(one: BaseGeometry, other: BaseGeometry) -> bool:
+    """Whether each cuts the other in two."""
+    rests = ((shape, shapely.get_parts(shape - cut)) for shape, cut in ((one, other), (other, one)))
+    return all(np.sum(shapely.area(parts) > _SLIVER * shape.area) > 1 for shape, parts in rests)
+
+
+def _corridors(place: Place, name: str | None, pieces: list[_Piece], warn: Warn) -> list[Route]:
+    """Polygons of one name are one corridor, unless some cross. Others are one only where they abut."""
     shapes = np.array([valid_area(piece.shape) for piece in pieces])
     one, other = shapely.STRtree(shapes).query(shapes, "dwithin", _SAME_FIX)
     one, other = one[one < other], other[one < other]
-    overlap = np.zeros(len(one), dtype=bool)
-    if name is None:
-        smaller = np.minimum(shapely.area(shapes[one]), shapely.area(shapes[other]))
-        overlap = shapely.area(shapely.intersection(shapes[one], shapes[other])) > _SLIVER * smaller
+    smaller = np.minimum(shapely.area(shapes[one]), shapely.area(shapes[other]))
+    overlap = shapely.area(shapely.intersection(shapes[one], shapes[other])) > _SLIVER * smaller
+    remedy = "If they are different routes, give each a name of its own."
+    if name is not None and not any(map(_cross, shapes[one[overlap]], shapes[other[overlap]])):
+        if overlap.any():
+            warn(f"polygons of {_called(name)} overlap, and the overlap carries its flights once. {remedy}")
+        overlap[:] = False
+    elif name is None and not overlap.all():
+        warn(f"polygons with no name abut, and are taken as one route. {remedy}")
     routes = []
     for group in connected(len(pieces), np.column_stack([one, other])[~overlap].tolist()):
         if (overlap & np.isin(one, group) & np.isin(other, group)).any():
@@ -146,7 +158,10 @@ def _lines(name: str | None, pieces: list[_Piece], warn: Warn) -> list[Route]:
     routes = []
     for group in connected(len(lines), [] if name is None else np.column_stack([end // 2, line]).tolist()):
         if len(group) > 1:
-            warn(f"{_called(name)} has branches, and each is given all the flights.")
+            warn(
+                f"{_called(name)} has branches, and each is given all the flights. "
+                "If they only overshoot each other, make their ends meet, or the bend between them is left unfilled."
+            )
         rows = _rows(pieces, (end // 2 for number in group for end in chains[number][0]))
         routes.append(Route(name, tuple(lines[number] for number in group), rows))
     return routes

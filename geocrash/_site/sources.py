@@ -127,7 +127,11 @@ class Source:
     def exclusion(self) -> Exclusion:
         assert self.spec.exclude is not None
         assert self.exclude is not None
-        others = (each.area for each in self.scene.spec.sources.values() if each.enabled and each is not self.spec)
+        others = (
+            each.area
+            for each in self.scene.spec.sources.values()
+            if each.enabled and each.crossings and each is not self.spec
+        )
         has_own_source = any(area and area.shape and area.shape == self.spec.exclude.shape for area in others)
         margin = 0.0 if self.spec.line is None else self.spec.width or 0.0
         return Exclusion(self.scene, self.exclude, self.flown, margin, has_own_source, self.warn)

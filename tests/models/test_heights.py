@@ -8,6 +8,7 @@ from scenes import AREA, RATE, assess, even_area, frequency, layer, north_south,
 
 import geocrash
 
+pytestmark = pytest.mark.filterwarnings("ignore::geocrash.GeocrashWarning")
 DISK = {"name": "disk", "range": "2 km"}
 CAN = {"radius": "5 km", "floor": "300 m AGL", "ceiling": "1000 m MSL"}
 SQUARE = shapely.box(-3e4, -3e4, 3e4, 3e4)
@@ -119,3 +120,12 @@ def test_the_faas_heights_of_a_military_route_are_read():
     levels = {"LOWER_VAL": [4000], "LOWER_UOM": ["FT"], "LOWER_CODE": ["HEI"]}
     source = {"line": layer(north_south(0), **levels), "width": "8 km", "flights": {"dot": "1 /yr"}, "model": DISK}
     assert frequency(source | {"exclude": {"shape": "can"}}, shapes={"can": CAN}) == close(RATE / 8000 * AREA, 1e-6)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_corridor_in_two_layers_keeps_the_one_that_passes_over(order):
+    strip = shapely.box(-1e5, -4000, 1e5, 4000)
+    area = layer(strip, strip, name=["V1"] * 2, floor=["500 m MSL", "FL180"][::order])
+    source = {"area": area, "width": "8 km", "flights": {"dot": "1 /yr"}, "model": DISK, "exclude": {"shape": "can"}}
+    (row,) = geocrash.crosscheck(site(source, shapes={"can": CAN})).itertuples()
+    assert (row.frequency_per_year, row.status) == (close(RATE / 8000 * AREA, 1e-6), "agrees")

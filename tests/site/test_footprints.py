@@ -153,3 +153,9 @@ def test_every_output_gives_the_structures(cli):
     assert by_structure(EVERYWHERE, {"one": box, "three": box | {"count": 3}}) == close(
         {"one": 9600 * FOOT**2, "three": 3 * 9600 * FOOT**2}, 1e-9
     )
+
+
+def test_a_pipe_much_longer_than_the_crash_range():
+    """It crosses the whole strip in which a line's crashes land, and so takes one metre's worth of them."""
+    source = {"line": layer(north_south(700)), "flights": {"dot": "1 /yr"}, "model": {"name": "disk", "range": "400 m"}}
+    assert assess(source, structures=placed("0 m", pipe=shapely.box(-1500, 0, 1500, 1))).frequency == close(RATE, 0.02)

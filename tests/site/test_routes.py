@@ -9,7 +9,7 @@ import pytest
 import shapely
 from helpers import close
 from random_scenes import bent_path, flown
-from scenes import AREA, RATE, assess, frequency, layer, north_south
+from scenes import AREA, RATE, assess, frequency, layer, north_south, position
 
 from geocrash._site.bands import outline_of_tracks, widened, winding_numbers
 
@@ -136,6 +136,10 @@ def test_every_lap_of_a_tight_orbit_counts():
         ({"IDENT": ["V1", "V2"], "NAME": [None, None]}, 2),
         ({"id": ["V1", "V2"]}, 2),
         ({"IDENT": ["002", "002"], "MTR_TYPE": [0, 1]}, 2),
+        ({"name": ["Airway"] * 2, "IDENT": ["V1", "V2"]}, 2),
+        ({"name": ["V1", "V2"], "route": ["low"] * 2}, 2),
+        ({"name": ["A to B", "B to C"], "route": ["Alpha"] * 2}, 1),
+        ({"name": ["A to B", "B to C"], "IDENT": ["IR1"] * 2}, 1),
         ({"name": ["V1", "v1"]}, 1),
         ({"name": ["A to B", "B to C"], "route": ["V1", "V1"]}, 1),
         ({"id": [1, 2]}, 1),
@@ -198,12 +202,14 @@ HALVES = shapely.box(-1e5, -4000, 0, 4000), shapely.box(0, -4000, 1e5, 4000)
     [
         ((ACROSS, ALONG), {"name": ["V1", "V2"]}, 2),
         ((ACROSS, ALONG), {}, 2),
+        ((ACROSS, ALONG), {"name": ["Airway"] * 2}, 2),
+        ((ACROSS, shapely.box(-4000, -4000, 4000, 1e5)), {"name": ["Untitled Polygon"] * 2}, 2),
         ((*HALVES, ALONG), {}, 2),
         (HALVES, {}, 1),
         ((HALVES[0].buffer(100), HALVES[1]), {"name": ["V1", "V1"]}, 1),
         ((ACROSS, ACROSS), {}, 1),
     ],
-    ids=["named", "unnamed", "one in tiles", "tiles", "overlapping segments", "repeated"],
+    ids=["named", "unnamed", "one name", "untitled", "one in tiles", "tiles", "overlapping segments", "repeated"],
 )
 def test_each_airway_polygon_carries_its_traffic(model, polygons, columns, times):
     assert frequency(corridors(*polygons, model=model, **columns)) == close(times * ONCE, 1e-6)
@@ -221,3 +227,54 @@ def test_each_helicopter_route_has_its_own_length():
     model = {"name": "helicopter_route", "crash_rate": 1e-5, "scatter": "500 m"}
     found = frequency({"line": lines, "flights": {"dot": "1 /yr"}, "model": model})
     assert found == close(1e-5 * AREA / 1000 * (1 / 20_000 + 1 / 40_000), 1e-6)
+
+
+@pytest.mark.parametrize("column", ["route", "route_id", "route_name", "awy_id", "airway_name", "ident"])
+def test_a_table_of_fixes_is_divided_into_its_routes(tmp_path, column):
+    fixes = [("V1", WEST), ("V1", FIX), ("V2", FIX), ("V2", SOUTH)]
+    rows = ["{},{lat},{lon}".format(name, **position(*at)) for name, at in fixes]
+    (tmp_path / "r.csv").write_text("\n".join([f"{column},lat,lon", *rows]))
+    assert frequency(route(model={"name": "nureg"}) | {"line": tmp_path / "r.csv"}) == close(2 * ONCE, 1e-6)
+
+
+NECK = shapely.union_all(
+    [shapely.box(-1e5, -8000, -5000, 8000), shapely.box(5000, -8000, 1e5, 8000), shapely.box(-6000, -900, 6000, 1100)]
+)
+FUNNEL = shapely.Polygon([(-1e4, -300), (1e5, -8000), (1e5, 8000), (-1e4, 300)])
+
+
+@pytest.mark.parametrize("polygon", [NECK, FUNNEL], ids=["neck", "funnel"])
+def test_a_corridor_that_narrows_to_2_km_at_the_site(polygon):
+    source = corridors(polygon, model={"name": "nureg"}, width="16 km")
+    assert any("8 times as dense" in each or "7.9" in each for each in assess(source).warnings)
+    del source["width"]
+    assert frequency(source) == close(4 * ONCE, 0.02)
+
+
+def test_a_corridor_that_ends_in_a_point_near_the_site_keeps_its_width():
+    slanted = shapely.Polygon([(500, 4000), (8500, -4000), (1e5, -4000), (1e5, 4000)])
+    assert not any("stated width" in each for each in assess(corridors(slanted)).warnings)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_the_width_of_every_corridor_at_the_site_is_checked(order):
+    polygons, names = [ACROSS, shapely.box(-500, -1e5, 500, 1e5)][::order], ["wide", "narrow"][::order]
+    assert any("narrow is 0.621 mi wide" in each for each in assess(corridors(*polygons, name=names)).warnings)
+
+
+def test_polygons_that_are_taken_as_one_are_warned_of():
+    assert any("abut" in each for each in assess(corridors(*HALVES)).warnings)
+    assert any(
+        "carries its flights once" in each for each in assess(corridors(ACROSS, HALVES[0], name=["A", "A"])).warnings
+    )
+    assert assess(corridors(*HALVES, name=["A", "A"])).warnings == []
+
+
+def test_a_closed_form_warns_of_a_polygon_that_passes_twice():
+    hairpin = shapely.LineString([(-9e4, 7000), (5e4, 7000), (5e4, -7000), (-9e4, -7000)]).buffer(4000)
+    assert any("2 times" in each for each in assess(corridors(hairpin, model={"name": "nureg"})).warnings)
+
+
+def test_a_site_in_a_tracks_band_is_not_called_out_of_range():
+    track = {"tracks": flown([[(-3e4, 3000), (3e4, 3000)]]), "observed": "1 yr", "width": "8 km", "model": HERE}
+    assert not any("beyond all" in each for each in assess(track).warnings)

@@ -33,6 +33,11 @@ def test_flight_hours_take_a_classs_own_values_first(parent, child, hourly):
     assert frequency(HOURS, **family(parent, child)) == close(hourly / (np.pi * 1e8) * AREA, 1e-5)
 
 
+def test_a_speed_that_sets_aside_an_hourly_rate_is_warned_of():
+    result = assess(HOURS, **family({"hourly_crash_rate": "1e-4 /h"}, {"speed": "300 km/h"}))
+    assert any("has its own speed" in each for each in result.warnings)
+
+
 def test_flights_take_a_classs_own_hourly_rate_first():
     own = {"hourly_crash_rate": "1e-3 /h"}
     assert frequency(AIRWAY, **family({}, own | {"speed": "100 km/h"})) == close(1e-8 * AREA / 1e4, 1e-9)

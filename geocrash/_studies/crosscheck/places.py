@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from itertools import combinations
 
 import numpy as np
 import shapely
@@ -27,7 +28,19 @@ def origins_of(source: Source, altitude: Altitude | None) -> Iterator[Origins]:
         yield _within(source, list(enumerate(source.flown.parts)), altitude)
     else:
         for name, pieces in _by_name(source).items():
-            yield from (_within(source, own, altitude) for own in ([pieces] if name else [[each] for each in pieces]))
+            is_one = name is not None and not any(_cross(*pair) for pair in combinations(pieces, 2))
+            yield from (_within(source, own, altitude) for own in ([pieces] if is_one else [[each] for each in pieces]))
+
+
+def _cross(one: tuple[int, BaseGeometry], other: tuple[int, BaseGeometry]) -> bool:
+    """Whether each polygon reaches out on two sides of the other."""
+    if not one[1].intersects(other[1]):
+        return False
+    arms = [
+        [part for part in shapely.get_parts(shape.buffer(0).difference(cut.buffer(0))) if part.area > shape.area / 1000]
+        for (_, shape), (_, cut) in ((one, other), (other, one))
+    ]
+    return min(map(len, arms)) >= 2
 
 
 def _by_name(source: Source) -> dict[str | None, Pieces]:
@@ -35,16 +48,16 @@ def _by_name(source: Source) -> dict[str | None, Pieces]:
     found: dict[str | None, Pieces] = {}
     for row, (name, feature) in enumerate(zip(source.flown.route_names, source.flown.parts, strict=True)):
         found.setdefault(name, []).extend((row, shape) for shape in shapely.get_parts(feature) if shape.length)
-    return {name: list(_without_copies(pieces)) for name, pieces in found.items() if pieces}
+    return {name: list(_without_copies(pieces, source.flown.levels)) for name, pieces in found.items() if pieces}
 
 
-def _without_copies(pieces: Pieces) -> Iterator[tuple[int, BaseGeometry]]:
-    forms = [shapely.normalize(shape) if shape.area else shape for _, shape in pieces]
+def _without_copies(pieces: Pieces, levels: list[Levels]) -> Iterator[tuple[int, BaseGeometry]]:
+    forms = [(shapely.normalize(shape) if shape.area else shape, levels[row]) for row, shape in pieces]
     left = Counter(forms)
     copies = math.gcd(*left.values())
     for piece, form in zip(pieces, forms, strict=True):
         left[form] -= 1
-        if left[form] == 0 or (not form.area and left[form] % copies == 0):
+        if left[form] == 0 or (not piece[1].area and left[form] % copies == 0):
             yield piece
 
 
