@@ -9,7 +9,7 @@ from geocrash._outputs.terminal import heading, section, table
 from geocrash._outputs.text import console, one_line
 from geocrash._outputs.wording import frequency_text, verdict_word
 from geocrash._studies.compare import Comparison
-from geocrash._studies.crosscheck import ALLOWANCE, DISAGREES, STANDARD_ERRORS, CrossCheck
+from geocrash._studies.crosscheck import ALLOWANCE, DISAGREES, GLIDE_ALLOWANCE, STANDARD_ERRORS, CrossCheck
 from geocrash._studies.solve import Solution
 from geocrash._studies.uncertainty import Uncertainty
 
@@ -174,6 +174,9 @@ def print_cross_check(check: CrossCheck) -> None:
     for row in check.rows:
         if row["note"]:
             out.print(one_line(f"{row['source']}: {row['note']}"))
-    rule = f"The two agree if they differ by no more than {STANDARD_ERRORS} standard errors plus {ALLOWANCE:.0%}."
-    out.print(Text(f"{rule} Both use the same inputs and laws, so this tests neither.", style="dim"))
+    rule = (
+        f"The two agree if they differ by no more than {STANDARD_ERRORS} standard errors plus {ALLOWANCE:.0%} "
+        f"({GLIDE_ALLOWANCE:.0%} for glides from tracks). Both use the same inputs and laws, so this tests neither."
+    )
+    out.print(Text(rule, style="dim"))
     out.print(Text(one_line(check.conclusion), style="bold red" if check.sources(DISAGREES) else "bold"))

@@ -12,8 +12,9 @@ from geocrash._readers.headers import column_key
 from geocrash._readers.layout import trimmed
 
 NAME_COLUMNS = ("name", "airspace", "airspace_name", "area_name", "area", "zone", "route", "airway", "designator")
-ROUTE_COLUMNS = ("route", "route_name", "route_id", "airway", "airway_name", "airway_id", "awy_id", "ident")
-_DESIGNATOR = re.compile(r"[A-Za-z]{1,3}[- ]?[0-9]{1,4}[A-Za-z]?")  # such as V469 or IR-002
+_IDENTS = ("ident", "identifier")  # These may also number the segments.
+ROUTE_COLUMNS = ("route", "route_name", "route_id", "airway", "airway_name", "airway_id", "awy_id", "rte", *_IDENTS)
+_DESIGNATOR = re.compile(r"[A-Za-z]{1,2}[- ]?[0-9]{1,4}[A-Za-z]?")  # such as V469 or IR-002
 _UNTITLED = re.compile(r"untitled (?:path|polygon|placemark)", re.IGNORECASE)  # Google Earth's
 _ROW_NUMBER = re.compile(r"[0-9]+|\{?[0-9A-Fa-f-]{32,36}\}?")
 _STEMS = {"floor": "floor|lower|lower_limit|lowerlimit", "ceiling": "ceiling|upper|upper_limit|upperlimit"}
@@ -63,7 +64,7 @@ def route_names_of(features: pd.DataFrame) -> list[str | None]:
     # Where a file has both, the name is the segment's, unless it alone looks like a route's.
     columns = [key for key in ROUTE_COLUMNS if any(cells.get(key, ()))]
     likely = [key for key in (*columns, "name") if are_designators(key)]
-    chosen = cells[next(iter(likely + [key for key in columns if key != "ident"]), "name")]
+    chosen = cells[next(iter(likely + [key for key in columns if key not in _IDENTS]), "name")]
     names = [own or name for own, name in zip(chosen, cells["name"], strict=True)]
     names = ["" if _UNTITLED.fullmatch(name) else name for name in names]
     if names == cells.get("id") and len(set(names)) == len(names) and all(map(_ROW_NUMBER.fullmatch, names)):

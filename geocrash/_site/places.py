@@ -82,6 +82,17 @@ class Place:
         return route_names_of(self.features)
 
     @cached_property
+    def traits(self) -> list[str]:
+        """What tells two parts of one shape and name apart: their levels or, with no name, any of their attributes."""
+        if self.features is None:
+            return [""]
+        cells = self.features.drop(columns=self.features.geometry.name).to_numpy(object).tolist()
+        return [
+            str(own if name is None else levels)
+            for own, name, levels in zip(cells, self.route_names, self.levels, strict=True)
+        ]
+
+    @cached_property
     def levels(self) -> list[Levels]:
         """For each part: the shape's own limits, or else those of the feature."""
         if self.features is None:

@@ -76,7 +76,7 @@ def _pieces_by_name(place: Place, warn: Warn) -> dict[str | None, list[_Piece]]:
         for shape in shapely.get_parts(feature):
             if shape.length > 0:
                 # A line keeps its direction, since a route may come back the way that it went.
-                key = (shape.normalize() if shape.area else shape).wkb + str(place.levels[row]).encode()
+                key = (shape.normalize() if shape.area else shape).wkb + place.traits[row].encode(errors="replace")
                 by_name.setdefault(name, {}).setdefault(key, []).append(_Piece(row, shape))
     kept = {}
     for name, own in by_name.items():

@@ -138,7 +138,7 @@ def test_every_lap_of_a_tight_orbit_counts():
         ({"IDENT": ["002", "002"], "MTR_TYPE": [0, 1]}, 2),
         ({"name": ["Airway"] * 2, "IDENT": ["V1", "V2"]}, 2),
         ({"name": ["V1", "V2"], "route": ["low"] * 2}, 2),
-        ({"name": ["A to B", "B to C"], "route": ["Alpha"] * 2}, 1),
+        ({"name": ["leg 1", "leg 2"], "route": ["Alpha"] * 2}, 1),
         ({"name": ["A to B", "B to C"], "IDENT": ["IR1"] * 2}, 1),
         ({"name": ["V1", "v1"]}, 1),
         ({"name": ["A to B", "B to C"], "route": ["V1", "V1"]}, 1),
@@ -176,6 +176,10 @@ def test_a_repeated_route_counts_once_and_two_on_one_line_count_twice(model):
     assert repeated.frequency == close(ONCE, 1e-6)
     assert any("is repeated" in each for each in repeated.warnings)
     assert frequency(route([WEST, FIX], [WEST, FIX], model=model, name=["V1", "J1"])) == close(2 * ONCE, 1e-6)
+
+
+def test_lines_that_differ_in_an_unknown_column_are_not_copies():
+    assert frequency(route([WEST, (3e4, 1000)], [WEST, (3e4, 1000)], label_no=[7, 8])) == close(2 * ONCE, 1e-6)
 
 
 def test_legs_that_are_flown_again_count_again():

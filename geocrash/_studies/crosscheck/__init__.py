@@ -33,6 +33,7 @@ COLUMNS = (
 AGREES, DISAGREES, INCONCLUSIVE, CLOSED_FORM = "agrees", "DISAGREES", "inconclusive", "closed form"
 DEFAULT_SEED = 0
 STANDARD_ERRORS, ALLOWANCE = 4, 0.01  # the allowance is for the calculation's own means over the site
+GLIDE_ALLOWANCE = 0.05  # along tracks, where the calculation also takes a climb as level pieces
 _FEWEST_HITS, _LARGEST_ERROR = 30, 0.05
 
 
@@ -79,17 +80,18 @@ def _row(result: SourceResult, seed: int) -> dict[str, Any]:
     random = np.random.default_rng([seed, *result.name.encode()])
     with located(file=result.source.scene.inputs.label, place=result.source.key()):
         found = simulate(streams_of(result), random)
-    status, note = _judged(result.frequency, found)
+    follows_heights = result.flights is not None and getattr(result.model, "glides", False)
+    status, note = _judged(result.frequency, found, GLIDE_ALLOWANCE if follows_heights else ALLOWANCE)
     figures = {"simulated_per_year": found.frequency, "standard_error_per_year": found.error}
     return row | figures | {"status": status, "mishaps": found.mishaps, "hits": found.hits, "note": note}
 
 
-def _judged(frequency: float, found: Tally) -> tuple[str, str]:
+def _judged(frequency: float, found: Tally, allowance: float) -> tuple[str, str]:
     if frequency == 0 and found.hits == 0:
         return AGREES, "no mishap can reach the site."
     if found.mishaps and found.hits < _FEWEST_HITS:
         return INCONCLUSIVE, f"only {found.hits} of {found.mishaps:,} simulated mishaps hit, which is too few to judge."
-    if abs(found.frequency - frequency) > STANDARD_ERRORS * found.error + ALLOWANCE * frequency:
+    if abs(found.frequency - frequency) > STANDARD_ERRORS * found.error + allowance * frequency:
         side = "low" if frequency < found.frequency else "high"
         return DISAGREES, f"the calculation is too {side} for the simulation."
     if found.error > _LARGEST_ERROR * found.frequency:

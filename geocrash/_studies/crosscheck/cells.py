@@ -90,7 +90,7 @@ def refined(origins: Origins, travel: Travel, site_radius: float) -> Cells:
         cells, weights = cells.take(kept), weights[kept]
         radius, finest = cells.radius, np.maximum(usual * cells.stretch / 4, max(site_radius / 8, 1.0))
         is_wide = radius > finest + 0.15 * np.maximum(np.hypot(*cells.centre.T) - site_radius, 0)
-        is_steep = (np.abs(cells.climb) * cells.half[:, 0] > 0.01 * cells.stretch) & (radius > 10)
+        is_steep = (np.abs(cells.climb) * cells.half[:, 0] > 0.004 * cells.stretch) & (cells.half[:, 0] > 2)
         split = is_wide | is_steep | ((radius > finest) & (weights > weights.sum() / 300))
         if not split.any():
             break

@@ -48,11 +48,11 @@ def _by_name(source: Source) -> dict[str | None, Pieces]:
     found: dict[str | None, Pieces] = {}
     for row, (name, feature) in enumerate(zip(source.flown.route_names, source.flown.parts, strict=True)):
         found.setdefault(name, []).extend((row, shape) for shape in shapely.get_parts(feature) if shape.length)
-    return {name: list(_without_copies(pieces, source.flown.levels)) for name, pieces in found.items() if pieces}
+    return {name: list(_without_copies(pieces, source.flown.traits)) for name, pieces in found.items() if pieces}
 
 
-def _without_copies(pieces: Pieces, levels: list[Levels]) -> Iterator[tuple[int, BaseGeometry]]:
-    forms = [(shapely.normalize(shape) if shape.area else shape, levels[row]) for row, shape in pieces]
+def _without_copies(pieces: Pieces, traits: list[str]) -> Iterator[tuple[int, BaseGeometry]]:
+    forms = [(shapely.normalize(shape) if shape.area else shape, traits[row]) for row, shape in pieces]
     left = Counter(forms)
     copies = math.gcd(*left.values())
     for piece, form in zip(pieces, forms, strict=True):
