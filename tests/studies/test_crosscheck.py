@@ -226,3 +226,12 @@ def test_too_few_hits_are_not_taken_for_agreement():
     table = geocrash.crosscheck(site(speck, extent="2 km"))
     assert table.status.tolist() == ["inconclusive"]
     assert "too few to judge" in table.attrs["warnings"][-1]
+
+
+def test_the_keys_of_a_stored_cross_check_are_still_written(cli):
+    folder = Path(__file__).parents[1] / "site" / "format_1"
+    stored = json.loads((folder / "crosscheck.json").read_text(encoding="utf-8"))
+    found = json.loads(cli("crosscheck", "--site", folder / "plant.toml", "--format", "json")[1])
+    assert found["format"] == stored["format"]
+    assert found.keys() >= stored.keys()
+    assert found["sources"][0].keys() >= stored["sources"][0].keys()
