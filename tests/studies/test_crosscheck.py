@@ -230,7 +230,7 @@ def test_too_few_hits_are_not_taken_for_agreement():
 
 def test_the_keys_of_a_stored_cross_check_are_still_written(cli):
     folder = Path(__file__).parents[1] / "site" / "format_1"
-    stored = json.loads((folder / "crosscheck.json").read_text(encoding="utf-8"))
+    stored = json.loads((Path(__file__).parent / "format_1" / "crosscheck.json").read_text(encoding="utf-8"))
     found = json.loads(cli("crosscheck", "--site", folder / "plant.toml", "--format", "json")[1])
     assert found["format"] == stored["format"]
     assert found.keys() >= stored.keys()
