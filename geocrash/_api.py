@@ -190,7 +190,8 @@ def crosscheck(
     disagrees, it warns, and `attrs["disagrees"]` is true.
     """
     found = _crosscheck.cross_check(_inputs(site, case, changes), seed, Scanning(client))
-    disagrees = bool(found.sources(_crosscheck.DISAGREES))
-    noted = [*found.warnings, found.conclusion] if disagrees else found.warnings
-    table = _table(found.rows, _crosscheck.COLUMNS, noted, conclusion=found.conclusion, disagrees=disagrees, seed=seed)
+    noted = [*found.warnings, found.conclusion] if found.disagrees else found.warnings
+    table = _table(
+        found.rows, _crosscheck.COLUMNS, noted, conclusion=found.conclusion, disagrees=found.disagrees, seed=seed
+    )
     return table.astype({"simulated_per_year": float, "standard_error_per_year": float})

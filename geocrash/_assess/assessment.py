@@ -171,6 +171,11 @@ class Assessment:
         return self.scene.spec.description
 
     @property
+    def every_source(self) -> list[SourceResult]:
+        """Those in the total, then those of the hazards that stand apart from it."""
+        return [*self.sources, *(each.result for each in self.other_hazards if each.result)]
+
+    @property
     def frequency(self) -> float:
         return math.fsum(source.frequency for source in self.sources)
 

@@ -51,9 +51,8 @@ def assess_fully(inputs: Inputs, scanning: Scanning | None = None) -> Assessment
     """With the checks, the worst point, and the cases that the site file shows beside it."""
     assessment = assess_total(inputs, scanning, brief=False)
     _note_omissions(assessment)
-    others = [hazard.result for hazard in assessment.other_hazards if hazard.result is not None]
     with located(file=inputs.label):
-        checks = run_checks(assessment.facility, [*assessment.sources, *others])
+        checks = run_checks(assessment.facility, assessment.every_source)
     worst = find_worst_point(assessment)
     if worst.frequency > assessment.threshold and not assessment.exceeds_threshold and inputs.spec.extent:
         assessment.notes.warn(

@@ -93,14 +93,14 @@ def crosscheck(
 ) -> None:
     """Check each source by simulating its mishaps. Exit with status 3 if one disagrees."""
     from geocrash._outputs.study_tables import cross_check_summary, print_cross_check
-    from geocrash._studies.crosscheck import COLUMNS, DISAGREES, cross_check
+    from geocrash._studies.crosscheck import COLUMNS, cross_check
 
     inputs = read_inputs(site, case, changes)
     with scanning(scheduler) as how:
         found = cross_check(inputs, seed, how)
     emit(output, lambda: print_cross_check(found), lambda: cross_check_summary(found), found.rows, COLUMNS)
     warn_all(found.warnings)
-    if found.sources(DISAGREES):
+    if found.disagrees:
         if output is not Format.TABLE:
             tell(found.conclusion)
         raise typer.Exit(CHECK_FAILED)

@@ -43,10 +43,8 @@ def _distances_across(area: BaseGeometry, ring: BaseGeometry, along: Floats) -> 
     """From points of the outline straight in to the opposite side. Infinite unless that side is nearly parallel."""
     here, there = (shapely.get_coordinates(ring.interpolate((along + step) % ring.length)) for step in (0, 0.01))
     own, edges = edges_between(here, there), edges_of(area)
-    (x0, y0), (x1, y1) = (
-        (np.einsum("pek,pk->pe", offset, own.ahead), np.einsum("pek,pk->pe", offset, own.ahead[:, ::-1] * [-1, 1]))
-        for offset in (edges.start - here[:, None], edges.end - here[:, None])
-    )
+    # Each end of every edge, as x along the outline from each point and y inward from it.
+    (x0, y0), (x1, y1) = ((-behind.T, left.T) for left, behind, _ in map(own.seen_from, (edges.start, edges.end)))
     with np.errstate(divide="ignore", invalid="ignore"):
         inward = np.where((x0 > 0) & (x1 <= 0), y0 + (y1 - y0) * x0 / (x0 - x1), np.inf)
     inward[inward < 0.1] = np.inf
@@ -54,10 +52,11 @@ def _distances_across(area: BaseGeometry, ring: BaseGeometry, along: Floats) -> 
     return np.where(is_parallel, inward.min(axis=1), np.inf)
 
 
-def _nearest_routes(source: Source, width: float) -> list[Route]:
-    """Of many routes, these decide the result."""
-    distances = [_SITE.distance(route.geometry) for route in source.routes]
-    return [route for route, own in zip(source.routes, distances, strict=True) if own <= 2 * min(distances) + width]
+def _nearest_routes(source: Source, width: float) -> list[tuple[Route, float]]:
+    """Of many routes, these decide the result. Each comes with its distance from the location."""
+    distances = [float(_SITE.distance(route.shapes).min()) for route in source.routes]
+    farthest = 2 * min(distances) + width
+    return [(route, own) for route, own in zip(source.routes, distances, strict=True) if own <= farthest]
 
 
 def check_stated_width(source: Source) -> None:
@@ -65,7 +64,7 @@ def check_stated_width(source: Source) -> None:
     stated, text = source.spec.width, source.scene.length_text
     if source.spec.area is None or stated is None:
         return
-    for route in _nearest_routes(source, stated):
+    for route, _ in _nearest_routes(source, stated):
         for measured in (width_near_site(source, shape) for shape in route.shapes):
             if not _NARROWEST <= stated / measured <= _WIDEST:
                 source.warn(
@@ -101,9 +100,9 @@ def _passes(shape: BaseGeometry, radius: float) -> int:
 
 def check_single_pass(source: Source, width: float) -> None:
     """A closed form measures to the nearest part of a route, though another part may be hardly farther."""
-    for route in _nearest_routes(source, width):
-        is_area = route.geometry.area > 0
-        radius = 2 * _SITE.distance(route.geometry) + (width if is_area else width / 2)
+    is_area = source.spec.area is not None
+    for route, distance in _nearest_routes(source, width):
+        radius = 2 * distance + (width if is_area else width / 2)
         counts = [_passes(shape, radius) for shape in route.shapes]
         passes = max(counts) if is_area else sum(counts)  # Overlapping polygons are each counted already.
         if passes > 1:

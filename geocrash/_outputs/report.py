@@ -5,7 +5,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from geocrash._assess.assessment import Assessment, SourceResult
 from geocrash._files import written_whole
 from geocrash._models.terms import Rows
 from geocrash._notes import Notes
@@ -66,10 +65,6 @@ def _provenance(review: Review, drawing: Notes) -> dict[str, Any]:
     return provenance(replace(assessment, facility=replace(assessment.facility, scene=scene)))
 
 
-def _results(assessment: Assessment) -> list[SourceResult]:
-    return [*assessment.sources, *(each.result for each in assessment.other_hazards if each.result)]
-
-
 def _inputs(scene: Scene) -> list[dict[str, Any]]:
     """The site's keys as written, a block for the site and one for each named thing, with its origin."""
     table = scene.inputs.table
@@ -103,7 +98,7 @@ def _model_table(scene: Scene, rows: Rows) -> tuple[list[str], list[list[str]]]:
 def _document(review: Review, layers: Sequence[Layer], warnings: list[str], origins: dict[str, Any]) -> str:
     assessment, surface = review.assessment, review.surface
     scene, facility = assessment.scene, assessment.facility
-    terms = (each.term for result in _results(assessment) for each in result.terms)
+    terms = (each.term for result in assessment.every_source for each in result.terms)
     sources = [
         {
             "result": result,
@@ -111,7 +106,7 @@ def _document(review: Review, layers: Sequence[Layer], warnings: list[str], orig
             "tables": {title: _model_table(scene, rows) for title, rows in result.tables.items() if rows},
             "chart": charts.approaches_chart(result, result.range or surface.grid.edge),
         }
-        for result in _results(assessment)
+        for result in assessment.every_source
     ]
     return render(
         "report.html",
@@ -144,7 +139,7 @@ def _document(review: Review, layers: Sequence[Layer], warnings: list[str], orig
 
 def _sheets(review: Review, warnings: list[str], origins: dict[str, Any]) -> dict[str, Rows]:
     assessment, data = review.assessment, summary(review.assessment)
-    results = _results(assessment)
+    results = assessment.every_source
     overall = {"site": data["site"], **verdict(assessment)}
     overall |= {key: data[key] for key in ("margin", "period_years", "probability_over_period")}
     overall |= {f"worst_point_{key}": value for key, value in (data["worst_point"] or {}).items()}

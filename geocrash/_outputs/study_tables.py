@@ -146,7 +146,7 @@ def cross_check_summary(check: CrossCheck) -> dict[str, Any]:
         "site": check.assessment.site,
         "case": check.assessment.case,
         "seed": check.seed,
-        "disagrees": bool(check.sources(DISAGREES)),
+        "disagrees": check.disagrees,
         "conclusion": check.conclusion,
         "synthetic": check.assessment.is_synthetic,
         "sources": check.rows,
@@ -179,4 +179,4 @@ def print_cross_check(check: CrossCheck) -> None:
         f"({GLIDE_ALLOWANCE:.0%} for glides from tracks). Both use the same inputs and laws, so this tests neither."
     )
     out.print(Text(rule, style="dim"))
-    out.print(Text(one_line(check.conclusion), style="bold red" if check.sources(DISAGREES) else "bold"))
+    out.print(Text(one_line(check.conclusion), style="bold red" if check.disagrees else "bold"))

@@ -120,7 +120,7 @@ class _Band:
         kept[:, 7] &= ~np.roll(shares_next, 1)
         return Outline(start[kept], end[kept], np.nonzero(kept)[0])
 
-    @property
+    @cached_property
     def has_room(self) -> bool:
         """Whether every leg is long enough for the mitres at both its ends, so that nothing needs topping up."""
         inner = np.sign(self._turns)[:, None] * np.stack([*self._mitres, np.roll(self._left, -1, axis=0)])

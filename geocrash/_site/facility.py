@@ -1,6 +1,6 @@
 """The target as a whole: where its structures stand, and how large they are to each class of aircraft."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -73,8 +73,8 @@ class Facility:
         """No impact beyond this distance from the location can hit a structure, whatever the class of aircraft."""
         if not self.footprints:
             return self.radius
-        fleet = Fleet(self.fleet.own, Notes())  # Only the classes in use should have their defaults listed.
-        airframes = (Airframe(*(fleet.value(name, key) for key in Airframe._fields)) for name in fleet.names)
+        # Only the classes in use should have their defaults listed.
+        airframes = map(replace(self, fleet=Fleet(self.fleet.own, Notes())).airframe, self.fleet.names)
         tallest = max(each.height for each in self.structures if each.footprint is not None)
         return self.radius + max(airframe.farthest_hit(tallest) for airframe in airframes)
 

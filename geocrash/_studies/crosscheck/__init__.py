@@ -47,6 +47,10 @@ class CrossCheck:
         return [row["source"] for row in self.rows if row["status"] == status]
 
     @property
+    def disagrees(self) -> bool:
+        return bool(self.sources(DISAGREES))
+
+    @property
     def conclusion(self) -> str:
         if wrong := self.sources(DISAGREES):
             return f"The simulation DISAGREES with the calculation for {', '.join(wrong)}. Do not rely on this result."
@@ -67,8 +71,7 @@ def cross_check(inputs: Inputs, seed: int = DEFAULT_SEED, scanning: Scanning | N
     if isinstance(seed, bool) or not isinstance(seed, int | np.integer) or seed < 0:
         raise InputError(f"{seed!r} is not a seed", "Give a whole number, 0 or more.")
     assessment = assess_total(inputs, scanning)
-    results = [*assessment.sources, *(each.result for each in assessment.other_hazards if each.result)]
-    return CrossCheck(assessment, int(seed), [_row(result, seed) for result in results])
+    return CrossCheck(assessment, int(seed), [_row(result, seed) for result in assessment.every_source])
 
 
 def _row(result: SourceResult, seed: int) -> dict[str, Any]:
