@@ -17,7 +17,7 @@ from shapely.geometry.base import BaseGeometry
 from geocrash import _limits
 from geocrash._arrays import Floats
 from geocrash._errors import InputError
-from geocrash._notes import Notes
+from geocrash._notes import HOW_READ, Notes
 
 Mapping2D = Callable[[Floats], Floats]
 
@@ -196,7 +196,7 @@ def _note_operation(source: pyproj.CRS, transformer: pyproj.Transformer, notes: 
     operation = f"{source.name} to WGS 84: {used.description} ({accuracy})"
     notes.absorb(Notes(crs_operations=[operation]))
     if used.accuracy > 5 or "ballpark" in used.description.lower():
-        notes.warn(f"Positions were converted by an approximate operation. {operation}.")
+        notes.warn(f"Positions were converted by an approximate operation. {operation}.", HOW_READ)
 
 
 def _map_paths(geometry: BaseGeometry, change: Mapping2D) -> BaseGeometry:

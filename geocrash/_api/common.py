@@ -52,14 +52,14 @@ def warn_all(messages: Iterable[str]) -> None:
     while frame is not None and frame.f_globals.get("__name__", "").startswith("geocrash."):
         frame, level = frame.f_back, level + 1
     for message in messages:
-        warnings.warn(message, GeocrashWarning, stacklevel=level)
+        warnings.warn(str(message), GeocrashWarning, stacklevel=level)
 
 
 def data_frame(table: Table[Any], noted: Iterable[str] | None = None, **attrs: Any) -> pd.DataFrame:
     frame = pd.DataFrame(table.rows, columns=table.keys)
     frame.attrs.update(attrs, units={each.key: each.unit for each in table.columns if each.unit})
     if noted is not None:
-        frame.attrs["warnings"] = list(noted)
+        frame.attrs["warnings"] = list(map(str, noted))
         warn_all(frame.attrs["warnings"])
     return frame
 

@@ -10,6 +10,7 @@ from geocrash._api.common import data_frame
 from geocrash._assess.assessment import Assessment
 from geocrash._assess.rows import SourceRow
 from geocrash._outputs.files.summary import summary
+from geocrash._outputs.headline import depends_on_method, headline, span_text
 from geocrash._outputs.text import json_text
 from geocrash._outputs.wording import frequency_text, verdict_word
 from geocrash._table import Table, column, table_of
@@ -101,8 +102,17 @@ class Result:
 
     @property
     def warnings(self) -> list[str]:
-        """What a reader must know before relying on the frequency."""
-        return list(self._assessment.notes.warnings)
+        """What a reader must know before relying on the frequency. Those that could change the verdict come first."""
+        return self._assessment.warnings
+
+    @property
+    def headline(self) -> list[str]:
+        """The sentences that must go with the verdict.
+
+        They give the range over the site's methods, how much of the total rests on stand-ins, examples or synthetic
+        data, and what it leaves out.
+        """
+        return headline(self._assessment)
 
     def to_dict(self) -> dict[str, Any]:
         """The whole result as plain data.
@@ -170,8 +180,12 @@ class Result:
         return result_html(self._assessment)
 
     def __repr__(self) -> str:
-        found = self._assessment
+        found, methods = self._assessment, ""
+        if found.other_methods:
+            depends = ", and the verdict depends on the method" if depends_on_method(found.methods) else ""
+            methods = f"; {len(found.methods)} methods give {span_text(found.methods)}{depends}"
         return (
             f"<Result {found.site!r}, case {found.case!r}: {frequency_text(found.frequency)} a year, "
-            f"{verdict_word(found)} the threshold of {frequency_text(found.threshold)}; {len(self.warnings)} warnings>"
+            f"{verdict_word(found)} the threshold of {frequency_text(found.threshold)}{methods}; "
+            f"{len(self.warnings)} warnings>"
         )

@@ -80,7 +80,7 @@ class Surface:
     @property
     def warnings(self) -> list[str]:
         """Those of the assessment, then those of the surface itself."""
-        return [*self._surface.assessment.notes.warnings, *self._surface.warnings]
+        return self._surface.every_warning
 
     def contours(self, levels: Sequence[float] | None = None) -> gpd.GeoDataFrame:
         """The regions in which the total reaches each level.

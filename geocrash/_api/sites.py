@@ -192,6 +192,6 @@ def crash_density(
         if not source.varies:
             notes.warn(f"{source.name}: its model does not vary with position, and is the same at every point.")
     table = pd.DataFrame(assessment.density_at(local), index=places.index)
-    table.attrs.update(unit="/m2/yr", warnings=assessment.notes.warnings + notes.warnings)
+    table.attrs.update(unit="/m2/yr", warnings=assessment.warnings + list(map(str, notes.warnings)))
     warn_all(table.attrs["warnings"])
     return table

@@ -7,11 +7,12 @@ import pandas as pd
 
 from geocrash._api.common import data_frame, documented, require
 from geocrash._api.sites import SiteLike, inputs_of, load_site
+from geocrash._outputs.headline import headline, over_cases, spread
 from geocrash._site.reader import Scanning
 from geocrash._studies.compare import compare_cases
 from geocrash._studies.crosscheck import cross_check
 from geocrash._studies.solve import solve_for
-from geocrash._studies.uncertainty import DEFAULT_REASSESSMENTS, DEFAULT_SAMPLES, DEFAULT_SEED, propagate
+from geocrash._studies.uncertainty import DEFAULT_REASSESSMENTS, DEFAULT_SAMPLES, DEFAULT_SEED, in_context, propagate
 from geocrash._table import table_of
 
 
@@ -54,7 +55,13 @@ def compare(
     names = [cases] if isinstance(cases, str) else cases
     found = compare_cases(load_site(site)._document, names, group, changes, Scanning(client))
     depends = found.verdict_depends_on_method
-    return data_frame(found.table(), found.warnings, conclusion=found.conclusion, verdict_depends_on_method=depends)
+    return data_frame(
+        found.table(),
+        found.warnings,
+        conclusion=found.conclusion,
+        verdict_depends_on_method=depends,
+        headline=[each.text for each in over_cases(found)],
+    )
 
 
 @documented
@@ -134,8 +141,9 @@ def uncertainty(
     -------
     DataFrame
         ``row`` says what each row is. The total comes first and then each source, with ``point_estimate``, ``mean``,
-        ``median``, ``p05`` and ``p95`` per year, and ``probability_of_exceeding`` the threshold. Then come the inputs
-        that drive the spread, strongest first, each with its ``rank_correlation`` with the total.
+        ``median``, ``p05`` and ``p95`` per year, and ``probability_of_exceeding`` the threshold. ``fixed_share``
+        is the share of the estimate that is the same in every draw. Then come the inputs that drive the spread,
+        strongest first, each with its ``rank_correlation`` with the total.
 
     Examples
     --------
@@ -144,8 +152,9 @@ def uncertainty(
     >>> print(total["p05"] < total["point_estimate"] < total["p95"])
     True
     """
-    found = propagate(inputs_of(site, case, changes), samples, seed, reassessments, Scanning(client))
-    return data_frame(found.table(), found.warnings, samples=samples, seed=seed)
+    found = in_context(propagate(inputs_of(site, case, changes), samples, seed, reassessments, Scanning(client)))
+    said = [spread(found).text, *headline(found.assessment)]
+    return data_frame(found.table(), found.warnings, samples=samples, seed=seed, headline=said)
 
 
 @documented

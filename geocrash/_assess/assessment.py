@@ -1,19 +1,22 @@
 """What an assessment found. Lengths are metres and rates are per year."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
 from geocrash._arrays import Floats
+from geocrash._assess.advisories import Advisory, advisories, grouped
 from geocrash._assess.rows import AreaRow, ContributionRow, SourceRow, StructureRow
 from geocrash._models.terms import STAND_IN, Model, Part, Term
 from geocrash._notes import Notes
+from geocrash._problem.airfields import Airfields
 from geocrash._problem.facility import Facility
+from geocrash._problem.nearby import NearbyFeature
 from geocrash._problem.scene import Scene
 from geocrash._problem.sources import Source
 from geocrash._problem.tracks.geometry import approaches
@@ -97,7 +100,9 @@ class SourceResult:
 
     @property
     def is_synthetic(self) -> bool:
-        return self.flights is not None and self.flights.tracks.synthetic
+        counted = (each.tracked for each in self.source.data.values() if isinstance(each, Airfields))
+        flights = [self.flights, *(each.flights for each in counted if each is not None)]
+        return any(each is not None and each.tracks.synthetic for each in flights)
 
     @cached_property
     def approaches(self) -> dict[str, Floats]:
@@ -132,7 +137,7 @@ class SourceResult:
         name = aircraft
         if unknown:
             name = f"unknown, as {aircraft}" if len(unknown) == len(terms) else f"{aircraft} and unknown"
-        return f"{name} ({STAND_IN})" if any(STAND_IN in each.term.label for each in terms) else name
+        return f"{name} ({STAND_IN})" if any(each.term.is_stand_in for each in terms) else name
 
     def contributions(self) -> list[ContributionRow]:
         rows: list[ContributionRow] = []
@@ -189,6 +194,22 @@ class WorstPoint(NamedTuple):
     frequency: float
 
 
+Outcome = Literal["assessed", "out of range", "past crashes only", "controlled airspace", "not assessed"]
+
+
+class Screened(NamedTuple):
+    """An airport, a route or an airspace near the site, and what became of it."""
+
+    feature: NearbyFeature
+    outcome: Outcome
+    sources: tuple[str, ...]
+    frequency: float | None = None
+
+    @property
+    def is_left_out(self) -> bool:
+        return self.outcome in ("past crashes only", "not assessed")
+
+
 @dataclass(frozen=True)
 class Assessment:
     reader: SiteReader
@@ -199,7 +220,10 @@ class Assessment:
     other_hazards: tuple[OtherHazard, ...] = ()
     checks: tuple[Check, ...] = ()
     worst_point: WorstPoint | None = None
-    other_cases: tuple["Assessment", ...] = field(default=())
+    other_cases: tuple["Assessment", ...] = ()  # those under `show`
+    other_methods: tuple["Assessment", ...] = ()  # the default case and those in no group, less this one
+    methods_not_run: tuple[str, ...] = ()
+    screening: tuple[Screened, ...] = ()
 
     @property
     def scene(self) -> Scene:
@@ -253,23 +277,55 @@ class Assessment:
         return any(source.is_synthetic for source in self.sources)
 
     @property
+    def by_share(self) -> list[SourceResult]:
+        """The sources, the largest first."""
+        return sorted(self.sources, key=lambda each: -each.frequency)
+
+    @property
+    def methods(self) -> list["Assessment"]:
+        """This case, then the site's other methods."""
+        return [self, *self.other_methods]
+
+    @property
+    def cases_beside(self) -> list["Assessment"]:
+        """The other methods, and any other case under `show`."""
+        return list({each.case: each for each in (*self.other_methods, *self.other_cases)}.values())
+
+    def advisories(self, *more: str) -> list[Advisory]:
+        """Its warnings, with these, in the order of their weight."""
+        frequencies = {each.name: each.frequency for each in self.sources}
+        return advisories([*self.notes.warnings, *more], frequencies, self.threshold)
+
+    @property
+    def warnings(self) -> list[str]:
+        return [each.text for each in self.advisories()]
+
+    @property
+    def not_assessed(self) -> list[str]:
+        return grouped(self.notes.not_assessed)
+
+    @property
     def example_share(self) -> float:
         """Of the total, from sources that still have an example value. One for a class concerns that class alone."""
 
-        def is_example(source: SourceResult, aircraft: str) -> bool:
+        def is_example(source: SourceResult, term: Term) -> bool:
             prefix = source.source.key() + "."
             keys = (key.rpartition(".")[2] for key in self.inputs.examples if key.startswith(prefix))
-            return any(key == aircraft or key not in source.source.fleet.names for key in keys)
+            return any(key == term.aircraft or key not in source.source.fleet.names for key in keys)
 
-        terms = ((source, each) for source in self.sources for each in source.terms)
-        return self._share(each for source, each in terms if is_example(source, each.term.aircraft))
+        return self._share(is_example)
 
     @property
     def stand_in_share(self) -> float:
-        return self._share(each for source in self.sources for each in source.terms if STAND_IN in each.term.label)
+        return self._share(lambda _, term: term.is_stand_in)
 
-    def _share(self, terms: Iterable[TermResult]) -> float:
-        return math.fsum(each.frequency for each in terms) / (self.frequency or 1)
+    @property
+    def synthetic_share(self) -> float:
+        return self._share(lambda source, _: source.is_synthetic)
+
+    def _share(self, is_in: Callable[[SourceResult, Term], bool]) -> float:
+        own = (each.frequency for source in self.sources for each in source.terms if is_in(source, each.term))
+        return math.fsum(own) / (self.frequency or 1)
 
     def marked(self, text: str) -> str:
         return f"{text} (synthetic)" if self.is_synthetic else text

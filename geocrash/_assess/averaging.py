@@ -84,6 +84,8 @@ def mean_over_disk(field: Field, radius: float) -> Mean:
     """Refines the rule until the mean settles."""
     if radius == 0 or not field.varies:
         return Mean(float(field.at(ORIGIN)[0]), ORIGIN, np.ones(1), 0.0)
+    if (gain := field.disk_gain(radius)) is not None:
+        return Mean(gain * float(field.at(ORIGIN)[0]), ORIGIN, np.full(1, gain), 0.0)
     previous = np.nan
     for points, weights in _rules(field, radius):
         value = float(field.at(points * radius) @ weights)

@@ -5,7 +5,7 @@ from functools import partial
 
 from geocrash._assess.assessment import Assessment, OtherHazard, SourceResult
 from geocrash._assess.checks import run_checks
-from geocrash._assess.omissions import note_omissions, note_shares
+from geocrash._assess.omissions import with_omissions
 from geocrash._assess.weighing import assess_source
 from geocrash._assess.worst_point import find_worst_point
 from geocrash._errors import InputError, all_at_once, located
@@ -26,6 +26,7 @@ def assess_total(
     *,
     brief: bool = True,
     for_picture: bool = False,
+    cautions: bool = True,
 ) -> Assessment:
     """The frequencies alone, as studies need them. Densities hold out to `valid_radius_m` from the location."""
     reader = SiteReader(inputs, scanning or Scanning())
@@ -34,7 +35,7 @@ def assess_total(
 
     def assess(source: Source, model: Model) -> SourceResult:
         with located(file=inputs.label, place=source.key()):
-            return assess_source(source, model, brief=brief)
+            return assess_source(source, model, brief=brief, cautions=cautions)
 
     results = all_at_once(partial(assess, *each) for each in sources)
     aircraft = tuple(result for result in results if result.model.hazard == "aircraft")
@@ -56,10 +57,8 @@ def threshold_of(inputs: Inputs) -> tuple[float, float | None]:
 
 
 def assess_fully(inputs: Inputs, scanning: Scanning | None = None) -> Assessment:
-    """With the checks, the worst point, and the cases that the site file shows beside it."""
-    assessment = assess_total(inputs, scanning, brief=False)
-    note_omissions(assessment)
-    note_shares(assessment)
+    """With the checks, the worst point, what is left out, and the site's other methods."""
+    assessment = with_omissions(assess_total(inputs, scanning, brief=False))
     with located(file=inputs.label):
         checks = run_checks(assessment)
     worst = find_worst_point(assessment)
@@ -67,23 +66,36 @@ def assess_fully(inputs: Inputs, scanning: Scanning | None = None) -> Assessment
         assessment.notes.warn(
             f"At the worst point in the extent the frequency, {worst.frequency:.2e}, exceeds the threshold."
         )
-    return replace(assessment, checks=checks, worst_point=worst, other_cases=_other_cases(assessment))
+    return with_other_cases(replace(assessment, checks=checks, worst_point=worst))
 
 
-def _other_cases(assessment: Assessment) -> tuple[Assessment, ...]:
-    inputs, notes, others = assessment.inputs, assessment.notes, []
-    for case in dict.fromkeys(inputs.spec.show):
-        if case == inputs.case:
-            continue
+def with_other_cases(assessment: Assessment) -> Assessment:
+    """A fault in a case under `show` is bad input. Any other case that fails is named, and the assessment stands."""
+    inputs, notes, found = assessment.inputs, assessment.notes, dict[str, Assessment]()
+    shown, methods = (
+        [name for name in names if name != inputs.case] for names in (inputs.spec.show, inputs.document.methods)
+    )
+    for case in dict.fromkeys([*shown, *methods]):
         try:
-            others.append(assess_total(select(inputs.document, case, inputs.changes), assessment.reader.scanning))
+            found[case] = assess_total(select(inputs.document, case, inputs.changes), assessment.reader.scanning)
         except InputError as error:
-            if not inputs.changes:
+            if case in shown and not inputs.changes:
                 raise
-            notes.warn(f"The case '{case}' is not shown, since the changed keys do not fit it. {error}")
+            notes.warn(case_not_run(inputs, case, error))
         else:
-            notes.files |= others[-1].notes.files
-    return tuple(others)
+            notes.files |= found[case].notes.files
+    return replace(
+        assessment,
+        other_cases=tuple(found[case] for case in dict.fromkeys(shown) if case in found),
+        other_methods=tuple(found[case] for case in methods if case in found),
+        methods_not_run=tuple(case for case in methods if case not in found),
+    )
+
+
+def case_not_run(inputs: Inputs, case: str, error: InputError) -> str:
+    cause = "the changed keys do not fit it" if inputs.changes else "it has a fault"
+    reason = str(error).replace(inputs.document.label, inputs.document.stem)
+    return f"The case '{case}' is not shown, since {cause}. {reason}"
 
 
 def note_site(inputs: Inputs, notes: Notes) -> None:

@@ -15,6 +15,8 @@ from geocrash._models.fields import Field, LawField
 from geocrash._models.shape_checks import beyond_sample
 from geocrash._models.terms import Term
 from geocrash._models.track_cautions import track_cautions
+from geocrash._models.traffic.kinds import Traffic
+from geocrash._notes import NO_EFFECT, remark, too_low
 from geocrash._problem.facility import Facility
 from geocrash._projection import LOCATION, ORIGIN
 from geocrash._units import MILE
@@ -62,9 +64,10 @@ def _at(facility: Facility, field: Field, points: Floats) -> Floats:
 
 def _partial_paths(result: SourceResult) -> Iterator[str]:
     if result.whole_path is not None and result.whole_path > result.frequency * 1.001:
-        yield (
+        yield remark(
             "only mishaps that begin over the area are counted. The same flights can fail earlier and glide in: "
-            f"along their whole paths they give {result.whole_path:.2e} a year, not {result.frequency:.2e}."
+            f"along their whole paths they give {result.whole_path:.2e} a year, not {result.frequency:.2e}.",
+            too_low(result.whole_path / result.frequency if result.frequency else math.inf),
         )
 
 
@@ -74,10 +77,18 @@ def _out_of_range(result: SourceResult) -> Iterator[str]:
     # A mitre of a track's band can reach the site though the track itself is out of range.
     if result.nearest is None or result.nearest <= limit or (result.flights and result.frequency):
         return
-    remedy = "If that is unexpected, check for swapped latitude and longitude, or a wrong sign."
+    fact = f"it lies {source.scene.length_text(result.nearest)} away, beyond all crash range of the site."
+    # An airport or a published route that is simply some way off needs no check.
+    is_plausible = result.nearest <= _LONGEST_GLIDE and (source.covers or result.model.covers_airports)
     if source.exclude is not None and source.exclude.geometry.distance(LOCATION) <= limit:
-        remedy = "That is what 'exclude' leaves of it."
-    yield f"it lies {source.scene.length_text(result.nearest)} away, beyond all crash range of the site. {remedy}"
+        yield f"{fact} That is what 'exclude' leaves of it."
+    elif is_plausible:
+        detail = f"{source.name} {source.scene.length_text(result.nearest)}"
+        yield remark(fact, NO_EFFECT, kind="these lie beyond all crash range of the site: {}.", details=[detail])
+    elif source.covers or source.traffic_as(Traffic).airports_assessed(source):
+        yield f"{fact} If that is unexpected, check its identifier and the site's location."
+    else:
+        yield f"{fact} If that is unexpected, check for swapped latitude and longitude, or a wrong sign."
 
 
 def _zeros(terms: list[Term]) -> Iterator[str]:

@@ -15,6 +15,7 @@ from geocrash._assess.ground_means import means_over_ground
 from geocrash._errors import InputError
 from geocrash._models.fields import Field
 from geocrash._models.terms import Density, Factor, Model, Part, Target, Term, TermWithAreas
+from geocrash._notes import TOO_HIGH
 from geocrash._problem.edges import edges_between
 from geocrash._problem.facility import Facility
 from geocrash._problem.sources import Source
@@ -26,11 +27,11 @@ _UNSETTLED = 0.01
 _Averaged = tuple[list[int], Field, Mean]  # the structures that share a mean, and the field that they meet
 
 
-def assess_source(source: Source, model: Model, *, brief: bool) -> SourceResult:
-    """`brief` leaves out the model's own tables."""
+def assess_source(source: Source, model: Model, *, brief: bool, cautions: bool = True) -> SourceResult:
+    """`brief` leaves out the model's own tables. A random draw, whose warnings nobody reads, needs no `cautions`."""
     density = _density(source, model)
     if getattr(source.traffic, "exclude", None) and not model.takes_exclude:
-        source.warn(f"the model '{model.name}', as set, takes no account of 'exclude'.")
+        source.warn(f"the model '{model.name}', as set, takes no account of 'exclude'.", TOO_HIGH)
     worst = [term for options in density.worst_of for term in _worst(source.silenced(), options)]
     terms = tuple(_weigh(source, term) for term in [*density.terms, *worst])
     whole_path = (
@@ -42,7 +43,8 @@ def assess_source(source: Source, model: Model, *, brief: bool) -> SourceResult:
     nearest = _nearest(geometry, source.flights)
     equation = density.equation or model.equation
     result = SourceResult(source, model, equation, terms, geometry, nearest, whole_path, tables)
-    warn_of_limits(result)
+    if cautions:
+        warn_of_limits(result)
     return result
 
 
@@ -51,7 +53,7 @@ def _density(source: Source, model: Model) -> Density:
         return model.density(source)
     densities = [(part.label, model.density(part)) for part in source.pieces]
     terms = [
-        replace(term, label=", ".join(filter(None, (label, term.label))))
+        replace(term, label=", ".join(filter(None, (label, term.label))), feature=label)
         for label, own in densities
         for term in own.terms
     ]
@@ -126,7 +128,7 @@ def _warn_if_unsettled(source: Source, averaged: Sequence[_Averaged], shares: Fl
     if errors.sum() > _UNSETTLED:
         is_spread = not source.facility.is_placed[errors.argmax()]
         where = "within the extent" if is_spread else f"around '{source.facility.structures[errors.argmax()].name}'"
-        remedy = "Give the structures their footprints." if is_spread else "`geocrash crosscheck` can test it."
+        remedy = "Give the structures their footprints." if is_spread else "'geocrash crosscheck' can test it."
         source.warn(f"the density changes so sharply {where} that its mean may be off by {errors.sum():.0%}. {remedy}")
 
 

@@ -5,9 +5,9 @@ from typing import Annotated
 import typer
 
 from geocrash._cli import options
-from geocrash._cli.common import CHECK_FAILED, tell, warn_all
+from geocrash._cli.common import CHECK_FAILED, tell
 from geocrash._cli.options import Format
-from geocrash._cli.sites import emit, read_inputs, scanning
+from geocrash._cli.sites import emit, read_inputs, scanning, warn_by_weight
 from geocrash._files import at_home
 from geocrash._outputs.files.replacing import written_whole
 from geocrash._outputs.text import csv_text, json_text
@@ -47,7 +47,7 @@ def assess(
             draft.write_bytes(text.encode())  # As bytes, so that Windows does not change the ends of lines.
 
     emit(output, lambda: print_assessment(assessment), lambda: data, table)
-    warn_all(assessment.notes.warnings)
+    warn_by_weight(assessment.advisories())
     for target in targets:
         tell(f"Wrote {target}")
     if check and assessment.exceeds_threshold:

@@ -4,11 +4,13 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
+from geocrash._cli.common import tell, warn_all
 from geocrash._cli.options import Format
 from geocrash._outputs.text import csv_text, json_text
 from geocrash._table import Table
 
 if TYPE_CHECKING:
+    from geocrash._assess.advisories import Advisory
     from geocrash._site.loading import Inputs
     from geocrash._site.reader import Scanning
 
@@ -37,3 +39,11 @@ def emit(output: Format, show: Callable[[], None], data: Callable[[], Any], tabl
         show()
     else:
         print(json_text(data()) if output is Format.JSON else csv_text(table), end="")
+
+
+def warn_by_weight(advisories: Sequence["Advisory"]) -> None:
+    from geocrash._outputs.headline import WEIGHT_TITLES, by_weight
+
+    for weight, texts in by_weight(advisories).items():
+        tell(f"{WEIGHT_TITLES[weight]}:")
+        warn_all(texts)

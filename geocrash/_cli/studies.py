@@ -7,7 +7,8 @@ import typer
 from geocrash._cli import options
 from geocrash._cli.common import CHECK_FAILED, tell, warn_all
 from geocrash._cli.options import Format
-from geocrash._cli.sites import emit, read_inputs, scanning
+from geocrash._cli.sites import emit, read_inputs, scanning, warn_by_weight
+from geocrash._notes import NO_EFFECT, remark
 
 SeedOption = Annotated[int, typer.Option(metavar="N", help="The same seed gives the same draws.")]
 
@@ -72,13 +73,16 @@ def uncertainty(
     """The spread of the frequency, its chance of exceeding the threshold, and what drives it."""
     from geocrash._outputs.files.study_summaries import uncertainty_summary
     from geocrash._outputs.terminal.studies import print_uncertainty
-    from geocrash._studies.uncertainty import propagate
+    from geocrash._studies.uncertainty import in_context, propagate
 
     inputs = read_inputs(site, case, changes)
     with scanning(scheduler) as how:
-        found = propagate(inputs, samples, seed, reassessments, how)
+        found = in_context(propagate(inputs, samples, seed, reassessments, how))
     emit(output, lambda: print_uncertainty(found), lambda: uncertainty_summary(found), found.table())
-    warn_all(found.warnings)
+    warn_by_weight(found.assessment.advisories(*(remark(each, NO_EFFECT) for each in found.remarks)))
+    if output is Format.CSV:
+        for line in uncertainty_summary(found)["headline"]:
+            tell(line)
 
 
 def crosscheck(

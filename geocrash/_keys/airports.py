@@ -48,7 +48,7 @@ def standard_file(value: object) -> StandardFile | None:
     if value is False:
         return None
     if not isinstance(value, str):
-        raise InputError(f"{value!r:.60} is not a file name", "Name a form that `geocrash form` wrote, in quotes.")
+        raise InputError(f"{value!r:.60} is not a file name", "Name a form that 'geocrash form' wrote, in quotes.")
     return StandardFile(file=value)
 
 

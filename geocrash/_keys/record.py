@@ -17,7 +17,7 @@ class FitSpec(NamedData):
 def _fit(value: object) -> FitSpec:
     if not isinstance(value, str) or not value.strip():
         raise InputError(
-            f"{value!r:.60} is not a folder's name", "Give the folder that `geocrash fit` wrote, in quotes."
+            f"{value!r:.60} is not a folder's name", "Give the folder that 'geocrash fit' wrote, in quotes."
         )
     return FitSpec(folder=value)
 

@@ -16,6 +16,7 @@ from geocrash._arrays import Floats
 from geocrash._models import integral
 from geocrash._models.laws import Empirical, Law, LineLaw
 from geocrash._problem.edges import Edges, edges_of
+from geocrash._projection import LOCATION, ORIGIN
 
 _SLIVER = 0.5  # metres; what an overlay leaves between edges that were meant to meet
 
@@ -63,6 +64,10 @@ class Field(ABC):
     def share_beyond(self, radius: float) -> float:
         """For tracks: the share of the value that would come from farther than this, if traffic were even."""
         return 0.0
+
+    def disk_gain(self, radius: float) -> float | None:
+        """Its mean over this disk about the location, over its value at the location, where a theorem gives that."""
+        return None
 
     def unshared(self) -> "Field":
         """The same field, for another thread to use."""
@@ -156,6 +161,10 @@ class Scatter(LawField):
         """GEOS builds a prepared shape's index on first use, with no lock."""
         return Scatter(copy.deepcopy(self.shapes), self.law)
 
+    def disk_gain(self, radius: float) -> float | None:
+        gain = self.law.disk_gain(radius)
+        return None if gain is None or shapely.dwithin(self.shapes, LOCATION, radius).any() else gain
+
     def at(self, points: Floats) -> Floats:
         total = np.zeros(len(points))
         for shape, edges in zip(self.shapes, self._edges, strict=True):
@@ -226,6 +235,11 @@ class TrackScatter(LawField):
 
     def at(self, points: Floats) -> Floats:
         return self._at(self.law, points)
+
+    def disk_gain(self, radius: float) -> float | None:
+        is_plain = self.width is None and (self.scale is None or bool((self.scale == 1).all()))
+        is_clear = is_plain and bool((self.edges.distances(ORIGIN) > radius).all())
+        return self.law.disk_gain(radius) if is_clear else None
 
     def by_observation(self, points: Floats, weights: Floats) -> Floats:
         if not isinstance(self.law, Empirical):

@@ -14,6 +14,7 @@ from geocrash._keys.plausible import HIGHEST_FLIGHT, OWN_CHOICE, is_in_metres
 from geocrash._keys.values import Section, Share, as_list, short_form
 from geocrash._models.terms import Estimate, Model, Term
 from geocrash._models.traffic.kinds import Traffic
+from geocrash._notes import remark, too_low
 from geocrash._problem.sources import Source
 from geocrash._units import base_size
 
@@ -119,10 +120,11 @@ def ceiling_cautions(
         # Several heights may give nearly the same, and the highest of them is the most likely to be flown.
         height = max(each for each, frequency in trials.items() if frequency >= 0.99 * max(trials.values()))
         unit = "m" if scene.display_unit == "km" else "ft"
-        yield (
+        yield remark(
             f'altitude = "ceiling" is not the cautious choice if aircraft fly lower: at '
             f"{float(f'{height / base_size(unit):.2g}'):,.0f} {unit} above the site they give about "
-            f"{trials[height]:.1e} a year, not {stated:.1e}."
+            f"{trials[height]:.1e} a year, not {stated:.1e}.",
+            too_low(trials[height] / stated if stated else math.inf),
         )
 
 

@@ -8,6 +8,7 @@ from geocrash._keys.validation import dotted
 from geocrash._keys.values import CountedFrequency
 from geocrash._models.fields import Constant, Field
 from geocrash._models.terms import EventCount, Factor, FieldDisplay, Term
+from geocrash._notes import TOO_HIGH
 from geocrash._problem.sources import Source
 
 NO_REDUCTION = FieldDisplay("1", "no reduction with position")
@@ -39,7 +40,7 @@ def counts_behind(source: Source, frequency: float | None, *key: str, share: flo
     if not isinstance(frequency, CountedFrequency):
         return ()
     if frequency.count == 0:
-        source.warn(f"{dotted(key)} has a count of zero, so one is assumed, as in BSC 3.2.14.")
+        source.warn(f"{dotted(key)} has a count of zero, so one is assumed, as in BSC 3.2.14.", TOO_HIGH)
     return (EventCount(source.key(*key), f"{source.key(*key)} (count)", frequency.count or 1, share=share),)
 
 

@@ -57,6 +57,10 @@ class Law(ABC):
         """How far away a source still matters, if its nearest part is at this distance."""
         return self.range
 
+    def disk_gain(self, radius: float) -> float | None:
+        """The mean density over a disk, over that at its centre, if that is one ratio for every source outside it."""
+        return None
+
     @abstractmethod
     def survival(self, r: Floats) -> Floats:
         """S(r)."""
@@ -168,6 +172,11 @@ class Exponential(LineLaw):
 
     def horizon(self, nearest: float) -> float:
         return nearest + 18 / self.decay
+
+    def disk_gain(self, radius: float) -> float | None:
+        """Its density is K₀(γ r), so Graf's addition theorem gives 2 I₁(γ R) / (γ R)."""
+        x = self.decay * radius
+        return float(2 * special.i1(x) / x) if x < 100 else None  # Beyond that, its two factors may not fit a float.
 
     def survival(self, r: Floats) -> Floats:
         x = np.maximum(self.decay * r, 1e-300)

@@ -3,7 +3,7 @@
 from geocrash._models.registry import models
 from geocrash._models.traffic.crash_record import FromRecord
 from geocrash._models.traffic.kinds import Traffic
-from geocrash._notes import listed
+from geocrash._notes import NO_EFFECT, TOO_HIGH, listed, remark
 from geocrash._problem.accidents import CLASSES
 from geocrash._problem.airfields import family_of
 from geocrash._problem.record import RecordFit
@@ -23,7 +23,9 @@ def airports_left_out(source: Source, fit: RecordFit) -> tuple[int, ...]:
         matches = [(airport, fit.matches(airport)) for airport in airports]
         left_out.update(number for _, numbers in matches for number in numbers)
         if found := [airport.id for airport, numbers in matches if numbers]:
-            source.warn(f"the record's crashes at {listed(found, 40)} are left out, since '{other.name}' counts them.")
+            text = f"the record's crashes at {listed(found, 40)} are left out, since '{other.name}' counts them."
+            kind = "the record's crashes at these airports are left out, since other sources count them: {}."
+            source.warn(remark(text, NO_EFFECT, kind=kind, details=found))
             families = {family_of(other.fleet, name) for name in classes}
             if families & set(GENERAL_AVIATION) and "ga_piston" not in families and other.flights is None:
                 source.warn(
@@ -33,12 +35,14 @@ def airports_left_out(source: Source, fit: RecordFit) -> tuple[int, ...]:
         if lacking := [airport.id for airport, numbers in matches if not numbers]:
             source.warn(
                 f"the record has no part of its own for {listed(lacking, 12)}, which '{other.name}' counts, so nothing "
-                "is left out there. Any past crashes there are in the record as well."
+                "is left out there. Any past crashes there are in the record as well.",
+                TOO_HIGH,
             )
         if classes and (not airports or other.flights is not None):
             source.warn(
                 f"'{other.name}' counts {listed(classes, 6)}, whose crashes the record holds already, so some are "
-                "counted twice. Keep both only if that traffic is new, or far heavier than the region's."
+                "counted twice. Keep both only if that traffic is new, or far heavier than the region's.",
+                TOO_HIGH,
             )
     return tuple(sorted(left_out))
 

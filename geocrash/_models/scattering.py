@@ -20,6 +20,7 @@ from geocrash._models.shape_checks import beyond_sample
 from geocrash._models.terms import Density, Estimate, Factor, FieldDisplay, Model, Option, Term
 from geocrash._models.tracked import density_of_groups, refuse_area, yearly
 from geocrash._models.traffic.kinds import Spread, Traffic, per_area
+from geocrash._notes import TOO_HIGH
 from geocrash._problem.edges import Edges, edges_between
 from geocrash._problem.observations import Sample
 from geocrash._problem.sources import Source, united
@@ -160,7 +161,8 @@ class TrueShape(Model):
             else:
                 source.warn(
                     f"{count} {f'flights of {group.note}' if group.note else f'{group.label} flights'} have no "
-                    "altitude, and take the one with the highest frequency."
+                    "altitude, and take the one with the highest frequency.",
+                    TOO_HIGH,
                 )
                 trials = (term(blind, height, "blind") for height in _TRIAL_HEIGHTS.tolist())
                 choices.append([(replace(trial, label="no altitude"),) for trial in trials])

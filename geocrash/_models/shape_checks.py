@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from geocrash._notes import too_low
 from geocrash._problem.edges import edges_of
 from geocrash._problem.routes import Route
 from geocrash._problem.sources import Source
@@ -47,7 +48,8 @@ def check_crossed_area(source: Source) -> None:
     if ratio > _LONG_AND_THIN:
         source.warn(
             "crossings are taken in random directions, but the area is long and thin. If aircraft fly along it, the "
-            f"frequency is about {ratio:.3g} times as high: give them as 'flights', with the area's width."
+            f"frequency is about {ratio:.3g} times as high: give them as 'flights', with the area's width.",
+            too_low(ratio),
         )
 
 
@@ -75,7 +77,8 @@ def check_single_pass(source: Source, width: float) -> None:
             source.warn(
                 f"{route.name or 'a route'} passes within {source.scene.length_text(radius)} of the location "
                 f"{passes} times, and this formula counts only the nearest pass. All could give up to {passes} times "
-                "as much. Make each pass a route of its own, or use a true-shape model."
+                "as much. Make each pass a route of its own, or use a true-shape model.",
+                too_low(passes),
             )
 
 

@@ -15,7 +15,7 @@ from geocrash._problem.observations import Sample
 from geocrash._problem.sources import Source
 from geocrash._table import Table
 
-STAND_IN = "stand-in"  # in the label of a term whose model was made for other aircraft
+STAND_IN = "stand-in"
 
 
 class Factor(NamedTuple):
@@ -72,6 +72,8 @@ class Term:
     # Where the formula holds the target's own size: the field for one target. `field` takes the site as one.
     sized: Callable[[Target], Field] | None = None
     assumed_height: float | None = None  # of tracks that have no altitude
+    feature: str = ""  # the id of the airport or the published route that it comes from
+    is_stand_in: bool = False  # its model was made for other aircraft
 
     @property
     def coefficient(self) -> float:
@@ -124,6 +126,8 @@ class Model(Section):
     screen: ClassVar[str | None] = None  # the kind of distance check that goes with it
     lists_every_route: ClassVar[bool] = False  # each is a term, even if it is out of range and adds nothing
     covers_airports: ClassVar[bool] = False
+    holds_past_crashes: ClassVar[bool] = False  # general aviation's, at the airports that no source assesses
+    summary: ClassVar[str] = ""  # the method in a sentence or two, for the report
 
     @property
     def takes_exclude(self) -> bool:

@@ -79,5 +79,6 @@ def _note_classes(source: Source, flights: RecordedFlights) -> None:
     if helicopters and not has_rate(source, HELICOPTER):
         source.scene.notes.left_out(
             f"Helicopters in {source.name} ({helicopters:,} flights) were not assessed: "
-            "they have no rate per mile, and get the stand-off check."
+            "they have no rate per mile, and get the stand-off check.",
+            "the helicopters in the tracks",
         )

@@ -7,7 +7,7 @@ from typing import Any
 import jinja2
 
 from geocrash._assess.assessment import Assessment
-from geocrash._outputs import measures, tables, wording
+from geocrash._outputs import headline, measures, tables, wording
 from geocrash._outputs.text import printable
 
 TEMPLATES = Path(__file__).parent / "templates"
@@ -27,7 +27,7 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals |= {"wording": wording, "measures": measures, "tables": tables}
+    environment.globals |= {"wording": wording, "measures": measures, "headline": headline, "tables": tables}
     environment.filters |= {"frequency": wording.frequency_text, "number": measures.number_text}
     return environment
 

@@ -4,6 +4,9 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from geocrash._assess.assessment import Assessment
+from geocrash._errors import cut
+from geocrash._outputs.wording import verdict_word
+from geocrash._studies.compare import Comparison
 from geocrash._studies.uncertainty import Uncertainty
 from geocrash._table import Table, column
 
@@ -15,13 +18,13 @@ def _shared(rows: Iterable[Mapping[str, Any]], total: float) -> list[dict[str, A
 
 
 def by_source(assessment: Assessment) -> Table[Any]:
-    """Each source, then each of its classes; and the total."""
+    """Each source, the largest first, then each of its classes; and the total."""
     rows: list[Mapping[str, Any]] = []
-    for each in assessment.sources:
+    for each in assessment.by_share:
         rows.append({**each.row(), "name": f"{each.name} ({each.model.name})", "is_sum": True})
         rows += (
             {**row, "name": f"  {each.class_label(row['aircraft'])}", "nearest_distance_m": None}
-            for row in each.contributions()
+            for row in sorted(each.contributions(), key=lambda row: -row["frequency_per_year"])
         )
     rows.append({"name": "Total", "frequency_per_year": assessment.frequency, "share": None, "is_sum": True})
     named = [column("name", "Source (model), class"), column("nearest_distance_m", "Nearest")]
@@ -39,9 +42,33 @@ def by_structure(assessment: Assessment, most: int | None = None) -> Table[Any]:
     return Table([*table.columns, _SHARE], _shared(rows, assessment.frequency))
 
 
+def by_case(comparison: Comparison) -> Table[Any]:
+    """Each multiple is of one baseline, which its column names."""
+    baseline = comparison.baseline
+    rows = [
+        {
+            "case": each.case,
+            "frequency_per_year": each.frequency,
+            "threshold_per_year": each.threshold,
+            "verdict": verdict_word(each),
+            "times_threshold": each.frequency / each.threshold,
+            "times_baseline": each.frequency / baseline.frequency if baseline.frequency else None,
+            "description": each.description,
+        }
+        for each in (case.assessment for case in comparison.cases)
+    ]
+    titles = {
+        "times_threshold": "Times the threshold",
+        "times_baseline": f"Times '{cut(baseline.case, 30)}'",
+        "description": "What it is",
+    }
+    return Table([column(key, titles.get(key)) for key in rows[0]], rows)
+
+
 def spread_by_source(uncertainty: Uncertainty) -> Table[Any]:
-    table = uncertainty.table().only("point_estimate", "mean", "p05", "median", "p95")
+    table = uncertainty.table().only("point_estimate", "mean", "p05", "median", "p95", "fixed_share")
     total, *sources = (row for row in table if row["row"] != "driver")
+    sources.sort(key=lambda row: -row["point_estimate"])
     return Table([column("name", "Source"), *table.columns], [*sources, {**total, "name": "Total", "is_sum": True}])
 
 

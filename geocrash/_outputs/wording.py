@@ -1,5 +1,7 @@
 """Words and number formats that every output shares."""
 
+from collections.abc import Sequence
+
 from geocrash._assess.assessment import Assessment, Check
 
 
@@ -18,9 +20,38 @@ def verdict_sentence(assessment: Assessment) -> str:
     return "Verdict: the frequency is below the threshold, on this case's assumptions."
 
 
+def times_text(ratio: float) -> str:
+    """179, 0.457 or 12,300."""
+    rounded = float(f"{ratio:.3g}")
+    return (
+        f"{rounded:,.0f}"
+        if 1000 <= rounded < 1e9
+        else f"{rounded:g}"
+        if 1e-3 <= rounded < 1000
+        else frequency_text(rounded)
+    )
+
+
+def percent_text(share: float) -> str:
+    """A share that is not quite nothing, or not quite all, never reads as if it were."""
+    if 0 < share < 0.0005:
+        return "under 0.1%"
+    return "over 99.9%" if 0.9995 <= share < 1 - 1e-9 else f"{share:.1%}"
+
+
+def in_words(items: Sequence[str]) -> str:
+    """A, B and C. With commas inside the items, semicolons part them."""
+    if len(items) < 2:
+        return "".join(items)
+    return (
+        f"{'; '.join(items[:-1])}; and {items[-1]}"
+        if any("," in each for each in items)
+        else f"{', '.join(items[:-1])} and {items[-1]}"
+    )
+
+
 def ratio_text(assessment: Assessment) -> str:
-    ratio = float(f"{assessment.frequency / assessment.threshold:.3g}")
-    return f"{ratio:,g} times the threshold"
+    return f"{times_text(assessment.frequency / assessment.threshold)} times the threshold"
 
 
 def check_word(check: Check) -> str:

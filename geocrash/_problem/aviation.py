@@ -70,6 +70,11 @@ class Airspace:
     ceiling: Altitude | None = None
     remarks: tuple[str, ...] = ()  # warnings for a result that uses it, such as an outline that was repaired
 
+    @property
+    def is_controlled(self) -> bool:
+        """It says who directs the traffic there, and is not itself a flow of traffic."""
+        return self.type.startswith(("CLASS", "ARTCC", "CTR", "CTA", "TMA", "FIR", "UIR"))
+
 
 class AviationData(Protocol):
     """What the files under `data` hold, or the embedded airports. Each `near` is in order of distance."""

@@ -14,7 +14,7 @@ from geocrash._arrays import Floats
 from geocrash._errors import InputError
 from geocrash._keys.source import SourceKeys
 from geocrash._keys.validation import dotted
-from geocrash._notes import Notes
+from geocrash._notes import TOO_HIGH, Effect, Notes, about_source, remark
 from geocrash._problem.aircraft import Fleet
 from geocrash._problem.bands import Outline, outline_of_tracks, widened
 from geocrash._problem.exclusion import Exclusion
@@ -61,8 +61,11 @@ class Source:
     def key(self, *parts: str) -> str:
         return dotted(("sources", self.name, *parts))
 
-    def warn(self, message: str) -> None:
-        self.scene.notes.warn(f"{self.name}: {message}")
+    def warn(self, message: str, effect: Effect | None = None) -> None:
+        self.scene.notes.warn(about_source(self.name, message if effect is None else remark(message, effect)))
+
+    def left_out(self, message: str, brief: str) -> None:
+        self.scene.notes.left_out(about_source(self.name, message), brief)
 
     def default(self, model_key: str, value: str, origin: str) -> None:
         self.scene.notes.default(self.key("model", model_key), value, origin)
@@ -172,7 +175,7 @@ class Source:
             return tuple(whole)
         is_whole = not self.label  # What holds for one stretch of a published route need not hold for the source.
         if is_whole and not shapely.intersects(whole, self.exclude.geometry).any():
-            self.warn("'exclude' does not touch the source, so it removes nothing.")
+            self.warn("'exclude' does not touch the source, so it removes nothing.", TOO_HIGH)
         rest = tuple(
             shape
             for route, band in zip(self.routes, self._bands, strict=True)

@@ -18,7 +18,7 @@ from geocrash._problem.runway_set import RunwaySet
 from geocrash._problem.runway_shape import RunwayShape
 from geocrash._readers.containers.text import read_text
 
-_WRITE_AGAIN = "Write the folder again with `geocrash fit`."
+_WRITE_AGAIN = "Write the folder again with 'geocrash fit'."
 
 
 def shipped_folder() -> Path:
@@ -38,7 +38,7 @@ def fit_files(name: str | None, folder: Path | None) -> list[Path]:
     files = [path / FACTS_FILE, path / ARRAYS_FILE]
     if missing := [each.name for each in files if not each.is_file()]:
         cause = f"the folder has no {' or '.join(missing)}" if path.is_dir() else f"no folder '{name}'"
-        raise InputError(f"{cause} (looked in {path})", "Give the folder that `geocrash fit --out` wrote.")
+        raise InputError(f"{cause} (looked in {path})", "Give the folder that 'geocrash fit --out' wrote.")
     return files
 
 

@@ -45,6 +45,11 @@ class Document:
         """The name of its output files."""
         return "site" if self.path is None else self.path.stem
 
+    @property
+    def methods(self) -> list[str]:
+        """The site's methods are its default case and those in no group."""
+        return [DEFAULT_CASE, *(name for name, case in self.cases.items() if "group" not in case)]
+
     def folder_of(self, name: str) -> Path | None:
         """The `folder` to give `local_path` for a name among the keys."""
         return None if name in self.own_paths else self.folder

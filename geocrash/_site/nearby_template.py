@@ -55,7 +55,7 @@ origin = "Kimura's base rates for the contiguous United States"
 """
 _ABROAD = (
     "The crash record and Kimura's background are for the contiguous United States, so general aviation and airliners "
-    "in cruise are missing. `geocrash fit` makes a record from this country's accidents."
+    "in cruise are missing. 'geocrash fit' makes a record from this country's accidents."
 )
 _OTHER_AIRPORTS = """\
 [sources.other_airports]           # each other airport and heliport in range whose movements the data give

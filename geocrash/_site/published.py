@@ -9,7 +9,7 @@ import shapely
 
 from geocrash._models.terms import Model
 from geocrash._models.traffic.kinds import Published, Traffic
-from geocrash._notes import Notes, listed
+from geocrash._notes import NO_EFFECT, TOO_HIGH, Notes, listed, too_low
 from geocrash._problem.aviation import Airspace, PublishedRoute, RouteKind
 from geocrash._problem.nearby import PLURALS
 from geocrash._problem.places import Place, projected_whole
@@ -29,7 +29,9 @@ def with_published(reader: SiteReader, source: Source, model: Model, wanted: Pub
             source.default("nearby", "within 20 mi", "geocrash: the model has no limit to its range")
     frame, (kind, *_) = source.scene.frame, wanted.kinds
     if not wanted.names and not reader.aviation().holds(kind, frame):
-        reader.notes.left_out(f"The source '{source.name}' adds nothing: 'data' has no {PLURALS[kind]} for this place.")
+        reader.notes.left_out(
+            f"The source '{source.name}' adds nothing: 'data' has no {PLURALS[kind]} for this place.", PLURALS[kind]
+        )
         source.warn(f"'data' has no {PLURALS[kind]} for this place, so it adds nothing. Add a file that has them.")
         return replace(source, parts=())
     if kind == "airspace":
@@ -51,10 +53,11 @@ def with_published(reader: SiteReader, source: Source, model: Model, wanted: Pub
     if model.lists_every_route and source.valid_radius_m > source.facility.outer_radius:
         source.warn(
             "a closed form takes only the routes and stretches that are nearest the location, so its density "
-            "elsewhere may be too low. Use a true-shape model, or 'rank', for other places."
+            "elsewhere may be too low. Use a true-shape model, or 'rank', for other places.",
+            NO_EFFECT,
         )
     if source.exclude and parts and not any(_touches(part, source.exclude) for part in parts):
-        source.warn("'exclude' does not touch the source, so it removes nothing.")
+        source.warn("'exclude' does not touch the source, so it removes nothing.", TOO_HIGH)
     return replace(source, parts=parts, covers=frozenset((route.kind, route.id) for route in routes))
 
 
@@ -66,7 +69,8 @@ def warn_if_shared(source: Source, others: Iterable[Source]) -> None:
             source.warn(
                 f"the source '{other.name}' has the same class on "
                 f"{listed(sorted(name for _, name in other.covers & source.covers), 5)}. Unless they are "
-                "different flights, their crashes count twice."
+                "different flights, their crashes count twice.",
+                TOO_HIGH,
             )
 
 
@@ -113,7 +117,8 @@ def _parts(reader: SiteReader, source: Source, model: Model, route: PublishedRou
     if others:
         source.warn(
             f"{route.id} passes near the location {len(places) + others} times, and this formula counts only "
-            f"{len(places)} of them. Use a true-shape model to count them all."
+            f"{len(places)} of them. Use a true-shape model to count them all.",
+            too_low((len(places) + others) / len(places)),
         )
     if stated is None:
         widths = " to ".join(dict.fromkeys(source.scene.length_text(pick(w for _, w in places)) for pick in (min, max)))

@@ -10,7 +10,7 @@ from geocrash._arrays import Floats
 from geocrash._errors import InputError, located
 from geocrash._keys.data import PlaceSpec, TableSpec
 from geocrash._keys.validation import dotted
-from geocrash._notes import listed
+from geocrash._notes import HOW_READ, listed
 from geocrash._problem.places import valid_area
 from geocrash._problem.structures import Structure, size_warnings, standing_on
 from geocrash._readers.tables.headers import column_key
@@ -98,7 +98,7 @@ def _from_table(reader: SiteReader, name: str, spec: StructureSpec, file: TableS
     counts, in_use = _ones_unless_given(reader, table, "count", "quantity"), _ones_unless_given(reader, table, "in_use")
     unread = [key for key in table.columns if not key.startswith(("length", "width", "height")) and key != name_column]
     if unread := [key for key in unread if key not in ("count", "quantity", "in_use")]:
-        reader.notes.warn(f"{table.path.name}: these columns were not used: {listed(unread, 12)}.")
+        reader.notes.warn(f"{table.path.name}: these columns were not used: {listed(unread, 12)}.", HOW_READ)
     for bad, cause, remedy in [
         (
             ~((sizes[:, :2] > 0).all(axis=1) & (sizes[:, 2] >= 0)),

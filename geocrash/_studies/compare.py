@@ -1,12 +1,14 @@
 """Cases side by side."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
+from geocrash._assess.advisories import WEIGHTS
 from geocrash._assess.assessment import Assessment
 from geocrash._assess.calculate import assess_total
+from geocrash._assess.omissions import with_omissions
 from geocrash._errors import InputError, suggest
 from geocrash._notes import listed
 from geocrash._site.cases import DEFAULT_CASE, Changes
@@ -63,12 +65,18 @@ class Comparison:
         return f"{'Every' if self.exceeding else 'No'} case shown exceeds the threshold."
 
     @property
+    def baseline(self) -> Assessment:
+        """The one case that people see every other as a multiple of: the first, or what a group of them builds on."""
+        first = self.cases[0]
+        return first.extends if first.group and first.extends else first.assessment
+
+    @property
     def warnings(self) -> list[str]:
         """Each once, with the cases that it concerns unless that is all of them."""
         concerned: dict[str, list[str]] = {}
-        for case in self.cases:
-            for warning in case.assessment.notes.warnings:
-                concerned.setdefault(warning, []).append(case.assessment.case)
+        found = [(each, case.assessment.case) for case in self.cases for each in case.assessment.advisories()]
+        for each, name in sorted(found, key=lambda pair: WEIGHTS.index(pair[0].weight)):
+            concerned.setdefault(each.text, []).append(name)
         return [
             text if len(names) == len(self.cases) else f"({listed(names, 12)}) {text}"
             for text, names in concerned.items()
@@ -101,8 +109,13 @@ def compare_cases(
     group: str | None = None,
     changes: Changes | None = None,
     scanning: Scanning | None = None,
+    *,
+    omissions: bool = True,
 ) -> Comparison:
-    """With no names and no group: the default, and every case that is in no group."""
+    """With no names and no group: the default, and every case that is in no group.
+
+    With `omissions`, the first case says what it leaves out.
+    """
     groups = {DEFAULT_CASE: None} | {name: case.get("group") for name, case in document.cases.items()}
     known = [EVERY_GROUP, *filter(None, groups.values())]
     if group is not None and group not in known:
@@ -121,4 +134,6 @@ def compare_cases(
         return ComparedCase(assessment, groups[name], parent)
 
     left_out = [own for name, own in groups.items() if own and name not in chosen and not names]
-    return Comparison(tuple(map(compared, dict.fromkeys(chosen))), {own: left_out.count(own) for own in left_out})
+    first, *rest = map(compared, dict.fromkeys(chosen))
+    first = replace(first, assessment=with_omissions(first.assessment)) if omissions else first
+    return Comparison((first, *rest), {own: left_out.count(own) for own in left_out})

@@ -65,7 +65,7 @@ class CrossCheck:
     @property
     def warnings(self) -> list[str]:
         unsure = [f"{row['source']}: {row['note']}" for row in self.table if row["status"] == INCONCLUSIVE]
-        return self.assessment.notes.warnings + unsure
+        return self.assessment.warnings + unsure
 
 
 def cross_check(inputs: Inputs, seed: int = DEFAULT_SEED, scanning: Scanning | None = None) -> CrossCheck:

@@ -7,7 +7,8 @@ import numpy as np
 
 from geocrash._arrays import Floats
 from geocrash._assess.assessment import TermResult
-from geocrash._models.terms import EventCount
+from geocrash._models.terms import EventCount, Part
+from geocrash._problem.scene import Scene
 
 _CELLS_AT_ONCE = 2_000_000
 
@@ -18,7 +19,7 @@ class TermDraws:
     drivers: dict[str, Floats] = field(default_factory=dict)  # for each cause of spread, a number that tracks it
 
 
-def draw_terms(terms: Sequence[TermResult], size: int, random: np.random.Generator) -> TermDraws:
+def draw_terms(terms: Sequence[TermResult], size: int, random: np.random.Generator, scene: Scene) -> TermDraws:
     draws = TermDraws(np.array([each.frequency for each in terms]).reshape(-1, 1).repeat(size, axis=1))
     by_table: dict[Hashable, list[int]] = {}
     for row, each in enumerate(terms):
@@ -27,7 +28,7 @@ def draw_terms(terms: Sequence[TermResult], size: int, random: np.random.Generat
     for rows in by_table.values():
         sample = terms[rows[0]].term.sample
         assert sample is not None
-        draws.frequencies[rows] = _resampled([terms[row] for row in rows], sample.population, size, random)
+        draws.frequencies[rows] = _resampled([terms[row] for row in rows], sample.population, size, random, scene)
         draws.drivers[f"resampling of {sample.label}"] = draws.frequencies[rows].sum(axis=0)
 
     luck: dict[Hashable, Floats] = {}
@@ -44,7 +45,9 @@ def _poisson_luck(counted: EventCount, size: int, random: np.random.Generator) -
     return random.gamma(counted.events + (0 if counted.is_posterior else 0.5), size=size) / counted.events
 
 
-def _resampled(terms: Sequence[TermResult], population: int, size: int, random: np.random.Generator) -> Floats:
+def _resampled(
+    terms: Sequence[TermResult], population: int, size: int, random: np.random.Generator, scene: Scene
+) -> Floats:
     """A bootstrap of the table's rows, shared by every term that reads the table.
 
     A frequency is the mean of what each observation would give alone, so no geometry is redone.
@@ -52,7 +55,7 @@ def _resampled(terms: Sequence[TermResult], population: int, size: int, random: 
     alone, member = np.zeros((2, len(terms), population))
     for row, each in enumerate(terms):
         assert each.term.sample is not None
-        by_observation = sum(part.field.by_observation(part.points, part.areas) for part in each.parts)
+        by_observation = sum(_by_observation(scene, part) for part in each.parts)
         alone[row, each.term.sample.rows] = each.term.coefficient * by_observation
         member[row, each.term.sample.rows] = 1
     frequencies = np.empty((len(terms), size))
@@ -66,3 +69,11 @@ def _resampled(terms: Sequence[TermResult], population: int, size: int, random: 
         whole = np.array([[each.frequency] for each in terms])
         frequencies[:, first : first + count] = np.where(drawn > 0, alone @ times / np.maximum(drawn, 1), whole)
     return frequencies
+
+
+def _by_observation(scene: Scene, part: Part) -> Floats:
+    """Most reassessments leave most sources as they were."""
+    if part.field.identity is None:
+        return part.field.by_observation(part.points, part.areas)
+    key = ("by observation", part.field.identity, part.points.tobytes(), part.areas.tobytes())
+    return scene.remember(key, lambda _: part.field.by_observation(part.points, part.areas))

@@ -10,10 +10,11 @@ import numpy as np
 import shapely
 
 from geocrash._arrays import Floats
+from geocrash._assess.advisories import grouped
 from geocrash._assess.assessment import Assessment
 from geocrash._assess.averaging import disk_rule
 from geocrash._assess.calculate import assess_total, note_site, threshold_of
-from geocrash._assess.omissions import airports_not_assessed
+from geocrash._assess.screening import airports_not_assessed
 from geocrash._errors import InputError, cut
 from geocrash._keys.values import Position
 from geocrash._notes import Notes, listed
@@ -101,6 +102,10 @@ def rank_candidates(
             "No source assesses airports, so a candidate beside one with airliners may rank too well. "
             'Add a source with nearby = "airports".'
         )
+    if others := [name for name in inputs.document.methods if name != inputs.case]:
+        notes.warn(
+            f"The ranking is by one of the site's methods. To rank by another, name its case: {listed(others, 12)}."
+        )
     _warn_of_omissions(candidates, found, notes)
     _warn(candidates, found, notes)
     return Ranking(inputs, threshold_of(inputs)[0], candidates, found, notes)
@@ -129,7 +134,7 @@ def _assessed(inputs: Inputs, scanning: Scanning | None, notes: Notes) -> Candid
     # Most candidates lie far from a source that names its place, and what may be wrong with it is nothing to them.
     slight = (each for each in found.sources if each.frequency <= _NEGLIGIBLE * found.frequency)
     far = tuple(f"{each.name}: " for each in slight if each.nearest is not None)
-    own = [each for each in found.notes.warnings if each not in notes.warnings and not each.startswith(far)]
+    own = grouped(each for each in found.notes.warnings if each not in notes.warnings and not each.startswith(far))
     return CandidateResult(
         {each.name: each.frequency for each in found.sources},
         density,

@@ -104,8 +104,8 @@ def solve_for(inputs: Inputs, key: str, low: object, high: object, scanning: Sca
                     jumps=jumps,
                 )
             )
-            warnings += found.notes.warnings
-    warnings = list(dict.fromkeys(warnings or assess(start).notes.warnings))
+            warnings += found.warnings
+    warnings = list(dict.fromkeys(warnings or assess(start).warnings))
     if not is_fine:
         warnings.append(
             f"Even {len(steps)} values are too far apart for the narrowest source, so a crossing may have been missed. "

@@ -1,16 +1,18 @@
 """The spread of the frequency, and what drives it."""
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from typing import Annotated, TypedDict
 
 import numpy as np
 
 from geocrash import _limits
 from geocrash._arrays import Floats, Indices
-from geocrash._assess.assessment import Assessment, TermResult
-from geocrash._assess.calculate import assess_total
+from geocrash._assess.assessment import Assessment, SourceResult, TermResult
+from geocrash._assess.calculate import assess_total, with_other_cases
+from geocrash._assess.omissions import with_omissions
 from geocrash._errors import InputError, located
 from geocrash._notes import listed
 from geocrash._site.cases import key_path
@@ -22,6 +24,7 @@ from geocrash._table import Table, table_of
 
 DEFAULT_SAMPLES, DEFAULT_SEED, DEFAULT_REASSESSMENTS = 10_000, 0, 200
 _JOINT_PROBES = 12
+_SAME = 1e-9
 _SCALING_AIRCRAFT_KEYS = ("crash_rate", "hourly_crash_rate", "speed")
 
 Reassess = Callable[[Mapping[str, float]], Assessment]
@@ -37,6 +40,7 @@ class SpreadRow(TypedDict, total=False):
     p95: Annotated[float, "95th", "/yr"]
     probability_of_exceeding: float
     rank_correlation: float
+    fixed_share: Annotated[float, "Held fixed", "share"]
 
 
 @dataclass(frozen=True)
@@ -46,19 +50,30 @@ class Uncertainty:
     by_source: dict[str, Floats]
     total: Floats
     drivers: dict[str, float]  # rank correlation with the total, strongest first
-    warnings: list[str]
+    fixed: dict[str, float]  # of each source's frequency, the part that is the same in every draw
+    remarks: list[str]  # on the draws themselves
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*self.assessment.warnings, *self.remarks]
+
+    @property
+    def varies(self) -> bool:
+        return bool(self.total.max() > self.total.min() * (1 + _SAME))
 
     def statistics(self, source: str | None = None) -> SpreadRow:
         draws = self.total if source is None else self.by_source[source]
         results = [each for each in self.assessment.sources if source in (None, each.name)]
         p05, median, p95 = np.percentile(draws, [5, 50, 95]).tolist()
+        estimate = math.fsum(each.frequency for each in results)
         return {
-            "point_estimate": math.fsum(each.frequency for each in results),
+            "point_estimate": estimate,
             "mean": float(draws.mean()),
             "median": median,
             "p05": p05,
             "p95": p95,
             "probability_of_exceeding": float(np.mean(draws > self.assessment.threshold)),
+            "fixed_share": math.fsum(self.fixed[each.name] for each in results) / estimate if estimate else 0.0,
         }
 
     def table(self) -> Table[SpreadRow]:
@@ -88,7 +103,7 @@ def propagate(
     def reassess(values: Mapping[str, float]) -> Assessment:
         changes = {key: distributions[key].scale.write(value) for key, value in values.items()}
         with located(file=inputs.label, place="uncertainty"):
-            return assess_total(inputs.changed(changes), scanning)
+            return assess_total(inputs.changed(changes), scanning, cautions=False)
 
     values = {key: each.quantiles(_stratified(samples, random)) for key, each in distributions.items()}
     # Every input is set while one is probed, since setting one can cut its tie to another, as through `like`.
@@ -112,13 +127,20 @@ def propagate(
             break
         scalings = {}  # The terms themselves differ between draws, so nothing can be scaled term by term.
 
-    by_source, drivers = _draw(variants, which if reassessed else 0 * which, scalings, values, random)
+    by_source, drivers, steady = _draw(variants, which if reassessed else 0 * which, scalings, values, random)
     total = sum(by_source.values(), np.zeros(samples))
     correlations = {name: _rank_correlation(drawn, total) for name, drawn in (values | drivers).items()}
-    warnings = base.notes.warnings + _warnings(list(reassessed), count, correlations)
-    return Uncertainty(
-        base, seed, by_source, total, dict(sorted(correlations.items(), key=lambda item: -abs(item[1]))), warnings
-    )
+    ranked = dict(sorted(correlations.items(), key=lambda item: -abs(item[1])))
+    fixed = {
+        source.name: math.fsum(each.frequency for key, each in _keyed(source) if key in steady)
+        for source in base.sources
+    }
+    return Uncertainty(base, seed, by_source, total, ranked, fixed, _warnings(list(reassessed), count, correlations))
+
+
+def in_context(found: Uncertainty) -> Uncertainty:
+    """With what its headline needs: the site's other methods, and what is left out."""
+    return replace(found, assessment=with_other_cases(with_omissions(found.assessment)))
 
 
 def _stratified(size: int, random: np.random.Generator) -> Floats:
@@ -128,6 +150,15 @@ def _stratified(size: int, random: np.random.Generator) -> Floats:
 
 def _terms(assessment: Assessment) -> list[TermResult]:
     return [each for source in assessment.sources for each in source.terms]
+
+
+def _keyed(source: SourceResult) -> Iterator[tuple[Hashable, TermResult]]:
+    """Each term, with what tells it from the others in any draw."""
+    seen = Counter[Hashable]()
+    for each in source.terms:
+        key = source.name, each.term.aircraft, each.term.label
+        seen[key] += 1
+        yield (key, seen[key]), each
 
 
 def _layout(assessment: Assessment) -> list[tuple[object, ...]]:
@@ -183,24 +214,28 @@ def _draw(
     scalings: Mapping[str, tuple[Floats, Floats]],
     values: Mapping[str, Floats],
     random: np.random.Generator,
-) -> tuple[dict[str, Floats], dict[str, Floats]]:
-    """Each source's frequency in every draw, and the numbers that track the data's own uncertainty."""
+) -> tuple[dict[str, Floats], dict[str, Floats], set[Hashable]]:
+    """Each source's frequency in every draw, the numbers that track the data's own uncertainty, and the fixed terms."""
     by_source = {source.name: np.zeros(len(which)) for source in variants[0].sources}
     drivers: dict[str, Floats] = {}
+    extremes: dict[Hashable, list[float]] = {}
     for number, variant in enumerate(variants):
         own, terms = np.flatnonzero(which == number), _terms(variant)
-        draws = draw_terms(terms, len(own), random)
+        draws = draw_terms(terms, len(own), random, variant.scene)
         for key, (scales, powers) in scalings.items():
             for row in np.flatnonzero((powers != 0) | (scales != 1)):
                 draws.frequencies[row] *= scales[row] * values[key][own] ** powers[row]
-        for name, row in zip(
-            (source.name for source in variant.sources for _ in source.terms), draws.frequencies, strict=True
-        ):
+        keys = ((source.name, key) for source in variant.sources for key, _ in _keyed(source))
+        for (name, term), row in zip(keys, draws.frequencies, strict=True):
             by_source[name][own] += row
+            extremes.setdefault(term, []).extend((row.min(), row.max()))
         for name, drawn in draws.drivers.items():
             # Relative to this variant, or the driver would also track what differs between variants.
             drivers.setdefault(name, np.ones(len(which)))[own] = drawn / (drawn.mean() or 1)
-    return by_source, drivers
+    steady = {
+        key for key, own in extremes.items() if len(own) == 2 * len(variants) and max(own) <= min(own) * (1 + _SAME)
+    }
+    return by_source, drivers, steady
 
 
 def _rank_correlation(first: Floats, second: Floats) -> float:
@@ -216,7 +251,7 @@ def _rank_correlation(first: Floats, second: Floats) -> float:
 def _warnings(reassessed: list[str], count: int, correlations: Mapping[str, float]) -> list[str]:
     if not correlations:
         return ["No input has a stated uncertainty. Add a crash_count, or distributions under [uncertainty]."]
-    warnings = ["The spread is that of the inputs listed, not of the choice of method: `geocrash compare` shows that."]
+    warnings = ["The spread is that of the inputs listed, not of the choice of method: 'geocrash compare' shows that."]
     if reassessed:
         warnings.append(
             f"{listed(reassessed, 10)}: each value needs a new assessment, so {count} were drawn, and tails finer than "

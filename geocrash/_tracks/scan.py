@@ -11,7 +11,7 @@ import numpy as np
 import polars as pl
 
 from geocrash._arrays import changes
-from geocrash._notes import Notes
+from geocrash._notes import TOO_HIGH, Notes
 from geocrash._problem.tracks.account import Account
 from geocrash._problem.tracks.trackset import Joins, TrackSet
 from geocrash._projection import Frame
@@ -140,7 +140,8 @@ def _scan(
     if echoes.unproven:
         notes.warn(
             f"{echoes.unproven:,} flights coincide with another in place and time, but nothing shows "
-            "that they are one aircraft. Each is counted."
+            "that they are one aircraft. Each is counted.",
+            TOO_HIGH,
         )
     flights = flights.with_columns(flight="name")
     order = flights.select(

@@ -165,7 +165,8 @@ def _note_left_out(
             missing[kind] = missing.get(kind, 0.0) + each.per_year
     if missing:
         counts = ", ".join(f"{kind.replace('_', ' ')} {count:,.0f}" for kind, count in missing.items())
-        source.scene.notes.left_out(
-            f"{source.name}: {origin} give {airfield.title} movements a year that 'movements' leaves out, and they "
-            f"were not assessed here: {counts}."
+        source.left_out(
+            f"{origin} give {airfield.title} movements a year that 'movements' leaves out, and they were not assessed "
+            f"here: {counts}.",
+            "some known movements at airports",
         )

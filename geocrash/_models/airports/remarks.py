@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from geocrash._models.airports.movements import Movements
-from geocrash._notes import listed
+from geocrash._notes import IN_PROPORTION, listed, remark
 from geocrash._problem.airfields import Airfield, Strip
 from geocrash._problem.sources import Source
 from geocrash._problem.standards import MILITARY, DoeStandard, TypedStandard
@@ -16,16 +16,16 @@ def note_unrated(source: Source, unrated: Sequence[tuple[Airfield, Movements]], 
     for what in dict.fromkeys(each.note or each.candidates[0] for _, each in unrated):
         own = [(airfield, each) for airfield, each in unrated if (each.note or each.candidates[0]) == what]
         total = sum(each.per_year for _, each in own)
-        where = listed([f"{each.per_year:,.0f} at {airfield.title}" for airfield, each in own], 8, "; ")
-        where = f": {where}" if len(own) > 1 else f" at {own[0][0].title}"
+        counts = [f"{each.per_year:,.0f} at {airfield.title}" for airfield, each in own]
+        where = f": {listed(counts, 8, '; ')}" if len(own) > 1 else f" at {own[0][0].title}"
         classes = " or ".join(own[0][1].candidates or MILITARY)
         remedy = f"Give {classes} a rate under the model's 'rates', or name a 'standard'."
         if own[0][0].is_heliport:
             remedy = f"To use civil rates, give the heliport a source, and state them there as {HELICOPTER} movements."
-        source.scene.notes.left_out(
-            f"{source.name}: {total:,.0f} movements a year ({what.replace('_', ' ')}) have no crash rate, and were "
-            f"not assessed{where}. {remedy}"
-        )
+        words = what.replace("_", " ")
+        text = f"{total:,.0f} movements a year ({words}) have no crash rate, and were not assessed{where}. {remedy}"
+        kind = f"these movements a year ({words}) have no crash rate, and were not assessed: {{}}. {remedy}"
+        source.left_out(remark(text, kind=kind, details=counts), "military movements at airports")
     if unrated and is_all:
         source.warn("none of its movements has a crash rate, so it adds nothing. See what was not assessed.")
 
@@ -45,4 +45,5 @@ def warn_of_runways(source: Source, airfields: Sequence[Airfield], standard: Typ
             f"{method or 'Its crashes are spread evenly in all directions'}. {remedy}"
         )
     if names := having(lambda strip: strip.given.is_estimated and strip.length > 0, _CLOSE_BY):
-        source.warn(f"a runway of {names} is placed by its number and length, since the data lack its ends. {remedy}")
+        kind = f"a runway of {{}} is placed by its number and length, since the data lack its ends. {remedy}"
+        source.warn(remark(kind.replace("{}", names), IN_PROPORTION, kind=kind, details=[names]))

@@ -1,7 +1,7 @@
 """The terms of one class at one airfield: movements × crash rate × where the crashes land."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 from geocrash._errors import located
@@ -76,6 +76,7 @@ class AirfieldTerms:
         remark = f"{STAND_IN} shape" if display is _STAND_IN else ""
         label = ", ".join(filter(None, (movements.note, self.airfield.title, words, remark)))
         term = Term(aircraft, (flown, *more), field, display, label, movements.counts)
+        term = replace(term, feature=self.airfield.airport.id, is_stand_in=display is _STAND_IN)
         return with_landing_sizes(self.source, term) if phase == "landing" else term
 
     def _published(self, aircraft: str, published: rates.PublishedRates) -> dict[str, float]:
@@ -192,10 +193,6 @@ class AirfieldTerms:
         stated = self.pattern if isinstance(self.pattern, Mapping) else {}
         with located(place=self.source.key("model", "pattern")):
             return {each: side for name, side in stated.items() for each in directions_named(self.airfield, name)}
-
-
-def is_stand_in(term: Term) -> bool:
-    return term.display is _STAND_IN
 
 
 @lru_cache(maxsize=256)

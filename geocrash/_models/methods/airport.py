@@ -13,9 +13,10 @@ from geocrash._keys.values import Length, Section, Share
 from geocrash._models.airports.movements import Movements, is_general_aviation
 from geocrash._models.airports.remarks import note_unrated, warn_of_runways
 from geocrash._models.airports.screening import ScreeningRow, screened
-from geocrash._models.airports.terms import AirfieldTerms, is_stand_in
+from geocrash._models.airports.terms import AirfieldTerms
 from geocrash._models.terms import STAND_IN, Density, Estimate, Model, Option, Term
 from geocrash._models.traffic.airport import AirportTraffic
+from geocrash._notes import IN_PROPORTION, TOO_HIGH, remark
 from geocrash._problem.airfields import Airfield, family_of
 from geocrash._problem.sources import Source
 from geocrash._problem.standards import GENERAL_AVIATION, MILITARY, NuregStandard, TypedStandard
@@ -25,6 +26,11 @@ from geocrash._table import Table, table_of
 from geocrash._units import MILE
 
 _WITHIN = 30 * MILE
+_NO_SHAPE = (
+    f"no shape of crashes could be fitted for {{}}, so general aviation's is used as a {STAND_IN}. That part of the "
+    "result may be well off, either way. For a licence application, type a standard's own tables into the form that "
+    "'geocrash form' writes."
+)
 
 
 class PhaseRates(Section):
@@ -138,20 +144,17 @@ class AirportModel(Model):
 
     def cautions(self, source: Source, terms: Sequence[Term], estimate: Estimate) -> Iterator[str]:
         if classes := _stand_ins(terms):
-            yield (
-                f"no shape of crashes could be fitted for {classes}, so general aviation's is used as a {STAND_IN}. "
-                "That part of the result may be well off, either way. For a licence application, type a standard's "
-                "own tables into the form that `geocrash form` writes."
-            )
+            yield remark(_NO_SHAPE.format(classes), IN_PROPORTION, kind=_NO_SHAPE, details=classes.split(", "))
         if unknown := dict.fromkeys(term.aircraft for term in terms if term.label.startswith(OF_UNKNOWN_CLASS)):
-            yield (
+            yield remark(
                 "some of the movements in the tracks are of unknown class, and count as the class with the highest "
-                f"frequency that could fly as they did ({' or '.join(unknown)})."
+                f"frequency that could fly as they did ({' or '.join(unknown)}).",
+                TOO_HIGH,
             )
 
 
 def _stand_ins(terms: Sequence[Term]) -> str:
-    return ", ".join(dict.fromkeys(term.aircraft.replace("_", " ") for term in terms if is_stand_in(term)))
+    return ", ".join(dict.fromkeys(term.aircraft.replace("_", " ") for term in terms if term.is_stand_in))
 
 
 def _options(builder: AirfieldTerms, flown: Sequence[Movements]) -> Iterator[tuple[Movements, list[Option]]]:

@@ -13,6 +13,7 @@ from geocrash._models.initiation import Initiation
 from geocrash._models.terms import Density, Factor, FieldDisplay, Model
 from geocrash._models.traffic.crashes import Crashes, counted_crashes
 from geocrash._models.traffic.kinds import per_area
+from geocrash._notes import IN_PROPORTION, too_low
 from geocrash._problem.sources import Source
 from geocrash._projection import ORIGIN
 
@@ -29,7 +30,7 @@ class AverageDensity(Model):
 
     def density(self, source: Source) -> Density:
         source.expect_site_inside()
-        source.warn("an average density can be too low near busy routes (Lin 2.2.2).")
+        source.warn("an average density can be too low near busy routes (Lin 2.2.2).", too_low())
         return Density([each.term() for each in per_area(source)])
 
 
@@ -55,7 +56,8 @@ class BayesianGrid(Model):
         source.expect_site_inside()
         source.warn(
             "crash sites are too few to support a density that depends on location, and the prior and the cell size "
-            "are subjective choices that can decide the result (Lin 2.2.1)."
+            "are subjective choices that can decide the result (Lin 2.2.1).",
+            IN_PROPORTION,
         )
         count, counted = counted_crashes(source, len(sites))
         average = count.value / area.area  # crashes per unit area, over the whole record

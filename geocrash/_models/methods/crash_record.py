@@ -16,6 +16,7 @@ from geocrash._models.fields import Field, Scatter
 from geocrash._models.record_fields import BegunOutside, NearRunways, SmoothBackground, runways_about
 from geocrash._models.record_overlap import airports_left_out
 from geocrash._models.terms import Density, EventCount, Factor, FieldDisplay, ManyDensities, Model, Term
+from geocrash._notes import NO_EFFECT, TOO_HIGH
 from geocrash._problem.accidents import CLASSES
 from geocrash._problem.record import FARTHEST_FROM_LAND, RecordFacts, RecordFit, RecordPart
 from geocrash._problem.sources import Source
@@ -31,6 +32,7 @@ _SMOOTH = FieldDisplay("b", "the smoothed record of accidents away from runways,
 class CrashRecord(Model):
     name: ClassVar = "crash_record"
     equation: ClassVar = "fit to the crash record: runways, and a smooth background"
+    holds_past_crashes: ClassVar = True
     traffic: ClassVar = ("crash_record",)
 
     fit: FitValue = FitSpec()
@@ -93,7 +95,7 @@ class CrashRecord(Model):
         frame = source.scene.frame
         (distance,) = fit.distance_from_land(frame.to_lonlat(ORIGIN))
         if distance > FARTHEST_FROM_LAND:
-            remedy = "Check the location and its signs. Elsewhere, run `geocrash fit` on that land's accidents"
+            remedy = "Check the location and its signs. Elsewhere, run 'geocrash fit' on that land's accidents"
             raise InputError(self._outside, f"{remedy}, and name its folder as the model's 'fit'.")
         if distance > _OFF_LAND:
             source.warn(f"the site lies off the fitted land, as far as its airports show it. {_BORROWED}")
@@ -101,7 +103,7 @@ class CrashRecord(Model):
             steps = np.linspace(-1, 1, 21) * source.valid_radius_m / math.sqrt(2)
             square = np.stack(np.meshgrid(steps, steps), axis=-1)
             if fit.distance_from_land(frame.to_lonlat(square)).max() > FARTHEST_FROM_LAND:
-                source.warn(f"part of the surface lies well outside the fitted land. {_BORROWED}")
+                source.warn(f"part of the surface lies well outside the fitted land. {_BORROWED}", NO_EFFECT)
 
     def _note_fit(self, source: Source, fit: RecordFit) -> None:
         if self.fit.folder is None:
@@ -150,7 +152,9 @@ def _closed_ground(source: Source) -> BaseGeometry | None:
         return None
     rows = [row for row, levels in enumerate(place.levels) if not levels.has_floor]
     if len(rows) < len(place.levels):
-        source.warn("general aviation can fly beneath a raised floor, so a shape that has one is not excluded.")
+        source.warn(
+            "general aviation can fly beneath a raised floor, so a shape that has one is not excluded.", TOO_HIGH
+        )
     if not rows:
         return None
     if any(place.levels[row].has_ceiling for row in rows):

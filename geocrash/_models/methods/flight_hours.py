@@ -11,6 +11,7 @@ from geocrash._errors import InputError
 from geocrash._models.initiation import at_hourly_rate
 from geocrash._models.terms import Density, Factor, Model, Option
 from geocrash._models.tracked import density_of_groups
+from geocrash._notes import too_low
 from geocrash._problem.sources import Source
 from geocrash._problem.tracks.recorded import Group, Segments
 from geocrash._units import YEAR_SECONDS
@@ -41,7 +42,7 @@ class FlightHourDensity(Model):
         source.traffic.refuse("width", because="for flight-hour density")
         area = source.area
         source.expect_site_inside()
-        source.warn("an average over the area can be too low near busy routes (Lin 3.2).")
+        source.warn("an average over the area can be too low near busy routes (Lin 3.2).", too_low())
         measured: dict[Group, tuple[float, float]] = {}
 
         def options(source: Source, group: Group, aircraft: str) -> list[list[Option]]:

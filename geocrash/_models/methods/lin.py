@@ -20,6 +20,7 @@ from geocrash._models.fields import Field, Formula
 from geocrash._models.laws import angle
 from geocrash._models.terms import Density, Estimate, Factor, FieldDisplay, Model, Option, Target, Term, TermWithAreas
 from geocrash._models.tracked import density_of_groups, refuse_area, yearly
+from geocrash._notes import remark, too_low
 from geocrash._problem.edges import Edges, edges_between
 from geocrash._problem.sources import Source
 from geocrash._problem.tracks.recorded import Group
@@ -184,10 +185,11 @@ class Lin(Model):
             replace(term, field=Formula(field.further_passes)) for term, field in zip(terms, fields, strict=True)
         )
         if added and added > 0.02 * (counted := estimate(terms)):
-            yield (
+            yield remark(
                 "some flights circle the site or pass it again, and Lin's method counts each flight once, at its "
                 f"closest approach. Counting every pass would give about {1 + added / counted:.3g} times as much. "
-                "A true-shape model, such as 'exponential', counts all the distance flown."
+                "A true-shape model, such as 'exponential', counts all the distance flown.",
+                too_low(1 + added / counted),
             )
 
 

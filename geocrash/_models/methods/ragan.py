@@ -15,6 +15,7 @@ from geocrash._models.initiation import Initiation
 from geocrash._models.terms import Density, Factor, FieldDisplay, Model, Target, Term
 from geocrash._models.traffic.crossings import perimeter
 from geocrash._models.traffic.kinds import Spread, Traffic, per_area, stated_flights
+from geocrash._notes import TOO_HIGH
 from geocrash._problem.sources import Source
 
 
@@ -88,7 +89,9 @@ class RaganAirway(AirwayModel):
             shown = FieldDisplay("A_d/A_c", "edge adjustment for an unknown range")
         else:
             if crash_range > airway.at_location + airway.width:
-                source.warn("the crash range passes the airway's far edge, which Eq. 8 ignores; 'disk' gives less.")
+                source.warn(
+                    "the crash range passes the airway's far edge, which Eq. 8 ignores; 'disk' gives less.", TOO_HIGH
+                )
             field = airway.field(lambda distance: edge_adjustment(distance, crash_range), crash_range)
             formula = "(acos(x) − x √(1 − x²)) / π, with x = {d} / {r_c}"
             given = (airway.given[0], Factor("r_c", "crash range", crash_range, "mi"))

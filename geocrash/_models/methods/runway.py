@@ -1,10 +1,12 @@
 """DOE-STD-3014's four factors near a runway: F = N P f(x, y) A."""
 
 import math
+from collections.abc import Sequence
 from typing import ClassVar
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from geocrash._arrays import Floats
 from geocrash._errors import InputError, located
@@ -12,9 +14,10 @@ from geocrash._models.fields import Formula
 from geocrash._models.initiation import Initiation, counts_behind
 from geocrash._models.terms import Density, Factor, FieldDisplay, Model, Term
 from geocrash._models.traffic.operations import Operations, OperationSpec, RunwaySpec
+from geocrash._notes import NO_EFFECT
 from geocrash._problem.observations import LocationTable
 from geocrash._problem.sources import Source
-from geocrash._projection import ORIGIN, Frame
+from geocrash._projection import LOCATION, ORIGIN, Frame
 
 
 class RunwayModel(Model):
@@ -33,14 +36,24 @@ class RunwayModel(Model):
         for label, operation in traffic.operations.items():
             with located(place=source.key("operations", label)):
                 terms.append(_term(source, runway, operation, label))
-        if not any(term.field.at(ORIGIN)[0] for term in terms):
-            source.warn(
-                "every location table gives zero at the site. Check the runway's position and the tables' unit."
-            )
         centre, (ahead, _) = _axes(source, runway, reverse=False)
-        return Density(
-            terms, geometry=shapely.LineString([centre + side * runway.length / 2 * ahead for side in (-1, 1)])
-        )
+        strip = shapely.LineString([centre + side * runway.length / 2 * ahead for side in (-1, 1)])
+        if not any(term.field.at(ORIGIN)[0] for term in terms):
+            _warn_of_zeros(source, strip, [term.field.seams for term in terms])
+        return Density(terms, geometry=strip)
+
+
+def _warn_of_zeros(source: Source, strip: BaseGeometry, bins: Sequence[BaseGeometry | None]) -> None:
+    """Tables that end within half a runway's length of it may be in the wrong unit. Longer ones just end."""
+    away, text = strip.distance(LOCATION), source.scene.length_text
+    reach = shapely.distance(strip, shapely.points(shapely.get_coordinates(bins))).max()
+    fact = f"every location table gives zero at the site, which lies {text(away)} from the runway."
+    if reach < strip.length / 2:
+        source.warn(f"{fact} They reach only {text(reach)} from it, so check their unit.")
+    elif away > reach:
+        source.warn(f"{fact} It is out of range, since they reach {text(reach)}.", NO_EFFECT)
+    else:
+        source.warn(f"{fact} They reach {text(reach)} in other directions, so check the runway's heading.")
 
 
 def _axes(source: Source, runway: RunwaySpec, *, reverse: bool) -> tuple[Floats, Floats]:
@@ -75,7 +88,12 @@ def _term(source: Source, runway: RunwaySpec, operation: OperationSpec, label: s
         lambda points: table.at(coordinates(points)), seams=steps, narrowest=float((table.high - table.low).min())
     )
     factors = (
-        Factor("N", f"{operation.phase}s", operation.count * source.traffic.growth, "/yr"),
+        Factor(
+            "N",
+            "take-offs" if operation.phase == "takeoff" else "landings",
+            operation.count * source.traffic.growth,
+            "/yr",
+        ),
         Factor("P", "crashes per operation", operation.crash_rate),
     )
     counts = counts_behind(source, operation.count, "operations", label, "count")

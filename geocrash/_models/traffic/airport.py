@@ -9,7 +9,7 @@ from geocrash._keys.airports import AirportKeys
 from geocrash._models.airports.movements import Movements, is_general_aviation, movements_at
 from geocrash._models.traffic.kinds import Traffic
 from geocrash._models.traffic.operations import Operations
-from geocrash._notes import listed
+from geocrash._notes import TOO_HIGH, listed
 from geocrash._problem.airfields import Airfield, Airfields
 from geocrash._problem.aviation import Airport
 from geocrash._problem.sources import Source
@@ -59,7 +59,8 @@ class AirportTraffic(AirportKeys, Traffic):
             if twice := list(self._shared_with(source, other)):
                 source.warn(
                     f"the source '{other.name}' has movements of the same class at {listed(twice, 5)}. Unless they "
-                    "are different flights, their crashes count twice."
+                    "are different flights, their crashes count twice.",
+                    TOO_HIGH,
                 )
         return source
 

@@ -14,6 +14,7 @@ from geocrash._keys.values import Area, Count, Section
 from geocrash._models.initiation import Initiation
 from geocrash._models.terms import EventCount, Factor
 from geocrash._models.traffic.kinds import OnRecord, Spread
+from geocrash._notes import TOO_HIGH
 from geocrash._problem.places import Place
 from geocrash._problem.sources import Source
 
@@ -69,7 +70,7 @@ class Crashes(OnRecord, Spread):
 
 def counted_crashes(source: Source, count: int) -> tuple[Factor, EventCount]:
     if count == 0:
-        source.warn("no crash is on record, so one is assumed, as in BSC 3.2.14.")
+        source.warn("no crash is on record, so one is assumed, as in BSC 3.2.14.", TOO_HIGH)
     return Factor("n", "crashes", max(count, 1)), EventCount(
         source.key(), f"{source.key('crashes')} (count)", max(count, 1)
     )

@@ -9,6 +9,7 @@ from rasterio.transform import Affine
 
 from geocrash._outputs.files.geopackage import named_crs
 from geocrash._outputs.files.summary import provenance
+from geocrash._outputs.headline import one_method
 from geocrash._outputs.text import one_line
 from geocrash._studies.surface import FrequencySurface
 from geocrash._studies.surface.grid import Grid
@@ -58,6 +59,7 @@ def _tags(surface: FrequencySurface) -> dict[str, str]:
         "threshold_per_year": repr(assessment.threshold),
         "synthetic": _flag(assessment.is_synthetic),
         "constant_sources": json.dumps(surface.constant),
-        "warnings": json.dumps([*surface.warnings, *assessment.notes.warnings]),
+        "warnings": json.dumps([*surface.warnings, *assessment.warnings]),
+        "headline": json.dumps([each.text for each in one_method(assessment)]),
         "provenance": json.dumps(provenance(assessment)),
     }

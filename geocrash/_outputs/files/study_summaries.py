@@ -3,7 +3,8 @@
 from typing import Any
 
 from geocrash._assess.assessment import Assessment
-from geocrash._outputs.files.summary import FORMAT, provenance, verdict
+from geocrash._outputs.files.summary import FORMAT, methods_summary, provenance, verdict
+from geocrash._outputs.headline import headline, one_method, over_cases, spread
 from geocrash._studies.compare import Comparison
 from geocrash._studies.crosscheck import CrossCheck
 from geocrash._studies.solve import Solution
@@ -17,6 +18,7 @@ def comparison_summary(comparison: Comparison) -> dict[str, Any]:
         "site": comparison.cases[0].assessment.site,
         "verdict_depends_on_method": comparison.verdict_depends_on_method,
         "conclusion": comparison.conclusion,
+        "headline": [each.text for each in over_cases(comparison)],
         "cases": [
             {
                 **verdict(case.assessment),
@@ -50,6 +52,8 @@ def uncertainty_summary(uncertainty: Uncertainty) -> dict[str, Any]:
     return _about(
         uncertainty.assessment,
         uncertainty.warnings,
+        headline=[spread(uncertainty).text, *headline(uncertainty.assessment)],
+        methods=methods_summary(uncertainty.assessment),
         samples=len(uncertainty.total),
         seed=uncertainty.seed,
         threshold_per_year=uncertainty.assessment.threshold,
@@ -68,11 +72,13 @@ def cross_check_summary(check: CrossCheck) -> dict[str, Any]:
 
 def surface_summary(surface: FrequencySurface) -> dict[str, Any]:
     assessment, cells = surface.assessment, {"cell_m": surface.grid.cell, "cells_across": surface.grid.side}
-    warnings = [*assessment.notes.warnings, *surface.warnings]
-    return _about(assessment, warnings, **cells, threshold_per_year=assessment.threshold, bands=surface.table())
+    return _about(
+        assessment, surface.every_warning, **cells, threshold_per_year=assessment.threshold, bands=surface.table()
+    )
 
 
 def _about(assessment: Assessment, warnings: list[str], **found: Any) -> dict[str, Any]:
     """What every study of one case says, around what it found."""
-    head = {"format": FORMAT, "site": assessment.site, "case": assessment.case}
+    head: dict[str, Any] = {"format": FORMAT, "site": assessment.site, "case": assessment.case}
+    head["headline"] = [each.text for each in one_method(assessment)]
     return head | found | {"warnings": warnings, "provenance": provenance(assessment)}

@@ -7,9 +7,10 @@ from typing import Any
 import pyproj
 import shapely
 
-from geocrash._assess.assessment import Assessment, SourceResult
+from geocrash._assess.assessment import Assessment, Screened, SourceResult
 from geocrash._models.terms import STAND_IN
 from geocrash._notes import Notes
+from geocrash._outputs.headline import depends_on_method, headline
 from geocrash._site.loading import Inputs
 from geocrash._table import Table, column
 from geocrash._version import __version__
@@ -24,8 +25,12 @@ def summary(assessment: Assessment) -> dict[str, Any]:
         "site": assessment.site,
         **verdict(assessment),
         "margin": assessment.margin,
+        "times_threshold": assessment.frequency / assessment.threshold,
+        "headline": headline(assessment),
+        "methods": methods_summary(assessment),
         "example_share": assessment.example_share,
         "stand_in_share": assessment.stand_in_share,
+        "synthetic_share": assessment.synthetic_share,
         "period_years": assessment.period,
         "probability_over_period": assessment.probability,
         "location": {"lat": frame.lat, "lon": frame.lon},
@@ -40,8 +45,10 @@ def summary(assessment: Assessment) -> dict[str, Any]:
         ],
         "checks": assessment.check_table(),
         "other_cases": [verdict(other) for other in assessment.other_cases],
-        "not_assessed": list(assessment.notes.not_assessed),
-        "warnings": list(assessment.notes.warnings),
+        "screening": [_screened(each) for each in assessment.screening],
+        "not_assessed": assessment.not_assessed,
+        "warnings": assessment.warnings,
+        "warning_weights": [each.weight for each in assessment.advisories()],
         "provenance": provenance(assessment),
     }
 
@@ -57,8 +64,26 @@ def verdict(assessment: Assessment) -> dict[str, Any]:
     }
 
 
+def methods_summary(assessment: Assessment) -> dict[str, Any]:
+    methods = assessment.methods
+    return {
+        "lowest_per_year": min(each.frequency for each in methods),
+        "highest_per_year": max(each.frequency for each in methods),
+        "verdict_depends_on_method": depends_on_method(methods),
+        "cases": [verdict(each) for each in methods],
+        "not_run": list(assessment.methods_not_run),
+    }
+
+
+def _screened(row: Screened) -> dict[str, Any]:
+    place = {
+        key: getattr(row.feature, key) for key in ("kind", "id", "name", "distance_m", "bearing_deg", "clearance_m")
+    }
+    return place | {"outcome": row.outcome, "sources": list(row.sources), "frequency_per_year": row.frequency}
+
+
 def _source(result: SourceResult) -> dict[str, Any]:
-    stand_ins = dict.fromkeys(each.term.aircraft for each in result.terms if STAND_IN in each.term.label)
+    stand_ins = dict.fromkeys(each.term.aircraft for each in result.terms if each.term.is_stand_in)
     row = {**result.row(), "stand_in_classes": list(stand_ins), "tables": result.tables}
     if result.flights is not None:
         tracks = result.flights.tracks
@@ -128,6 +153,8 @@ def summary_table(data: dict[str, Any]) -> Table[Any]:
         {"row": "check", "source": each["name"], "note": each["summary"], "passed": each["passed"]}
         for each in data["checks"]
     ]
+    rows += [{"row": "method", "note": each["description"], **each} for each in data["methods"]["cases"]]
+    rows += [{"row": "headline", "note": note} for note in data["headline"]]
     rows += [{"row": "not_assessed", "note": note} for note in data["not_assessed"]]
     rows += [{"row": "warning", "note": note} for note in data["warnings"]]
     columns = (

@@ -4,8 +4,9 @@ from rich.console import Console
 from rich.text import Text
 
 from geocrash._assess.assessment import Assessment, SourceResult
+from geocrash._outputs.headline import qualifiers
 from geocrash._outputs.tables import by_source, by_structure
-from geocrash._outputs.terminal.layout import grid, grid_of, heading, section
+from geocrash._outputs.terminal.layout import grid, grid_of, heading, print_qualifiers, section
 from geocrash._outputs.text import console
 from geocrash._outputs.wording import check_word, frequency_text, ratio_text, verdict_sentence, verdict_word
 
@@ -21,14 +22,17 @@ def print_assessment(assessment: Assessment) -> None:
     # Structures that have no footprint differ by their effective areas alone.
     if len(assessment.facility.structures) > 1 and assessment.facility.footprints:
         section(out, "By structure", grid_of(assessment.scene, by_structure(assessment, _MOST_STRUCTURES)))
-    for result in assessment.sources:
+    for result in assessment.by_share:
         _print_tracks(out, result)
     section(out, "Result", grid(("", ""), _result_rows(assessment)))
-    out.print(Text(verdict_sentence(assessment), style="bold red" if assessment.exceeds_threshold else "bold green"))
-    if assessment.other_cases:
+    is_clear = not any(each.exceeds_threshold for each in assessment.methods)
+    style = "bold red" if assessment.exceeds_threshold else "bold green" if is_clear else "bold"
+    out.print(Text(verdict_sentence(assessment), style=style))
+    print_qualifiers(out, qualifiers(assessment))
+    if assessment.cases_beside:
         rows = [
             (each.case, frequency_text(each.frequency), verdict_word(each), each.description)
-            for each in assessment.other_cases
+            for each in assessment.cases_beside
         ]
         section(out, "Other cases", grid(("Case", "Per year", "Verdict", "Why it differs"), rows, [1]))
     if assessment.other_hazards:
@@ -37,7 +41,7 @@ def print_assessment(assessment: Assessment) -> None:
     if assessment.checks:
         checks = [(each.name, check_word(each), each.summary) for each in assessment.checks]
         section(out, "Checks", grid(("", "", ""), checks))
-    section(out, "Not assessed", *assessment.notes.not_assessed)
+    section(out, "Not assessed", *assessment.not_assessed)
     out.print()
     out.print(Text(f"{len(assessment.notes.defaults)} defaults were used; --format json lists them.", style="dim"))
 

@@ -9,6 +9,7 @@ from rich.table import Table as Grid
 from rich.text import Text
 
 from geocrash._assess.assessment import Assessment
+from geocrash._outputs.headline import Qualifier
 from geocrash._outputs.measures import shown
 from geocrash._outputs.text import one_line
 from geocrash._problem.scene import Scene
@@ -53,3 +54,8 @@ def grid_of(scene: Scene, table: Table[Any]) -> Grid:
     numeric, rows = shown(scene, table)
     cells = [[Text(one_line(cell), style="bold" if is_sum else "") for cell in own] for own, is_sum in rows]
     return grid([each.title for each in table.columns], cells, [at for at, flag in enumerate(numeric) if flag])
+
+
+def print_qualifiers(out: Console, qualifiers: Iterable[Qualifier]) -> None:
+    for each in qualifiers:
+        out.print(Text(one_line(each.text), style="bold yellow" if each.is_alert else ""))

@@ -2,10 +2,11 @@
 
 from rich.text import Text
 
-from geocrash._outputs.tables import drivers, spread_by_source
-from geocrash._outputs.terminal.layout import grid, grid_of, heading, section
+from geocrash._outputs.headline import one_method, over_cases, qualifiers, spread
+from geocrash._outputs.tables import by_case, drivers, spread_by_source
+from geocrash._outputs.terminal.layout import grid, grid_of, heading, print_qualifiers, section
 from geocrash._outputs.text import console, one_line
-from geocrash._outputs.wording import frequency_text, verdict_word
+from geocrash._outputs.wording import frequency_text
 from geocrash._studies.compare import Comparison
 from geocrash._studies.crosscheck import (
     ALLOWANCE,
@@ -26,18 +27,16 @@ _SOURCES_AT_ONCE = 4
 def print_comparison(comparison: Comparison) -> None:
     out, first = console(), comparison.cases[0].assessment
     out.print(Text(one_line(f"{first.site}: impacts per year"), style="bold"))
-    totals = [
-        (
-            case.assessment.case,
-            frequency_text(case.assessment.frequency),
-            frequency_text(case.assessment.threshold),
-            verdict_word(case.assessment),
-            "" if (ratio := case.ratio()) is None or case.extends is None else f"{ratio:.3g} x {case.extends.case}",
-        )
-        for case in comparison.cases
-    ]
     out.print()
-    out.print(grid(("Case", "Total", "Threshold", "Verdict", "Ratio"), totals, [1, 2]), crop=False)
+    out.print(
+        grid_of(
+            first.scene,
+            by_case(comparison).only(
+                "case", "frequency_per_year", "threshold_per_year", "verdict", "times_threshold", "times_baseline"
+            ),
+        ),
+        crop=False,
+    )
     at_once = max(min((out.width - 26) // 17, _SOURCES_AT_ONCE), 1)
     table, sources = comparison.table(), comparison.sources
     for start in range(0, len(sources), at_once):
@@ -50,6 +49,7 @@ def print_comparison(comparison: Comparison) -> None:
         section(out, "What each case is", grid(("", ""), described))
     out.print()
     out.print(Text(one_line(comparison.conclusion), style="bold red" if comparison.exceeding else "bold"))
+    print_qualifiers(out, over_cases(comparison))
     for group, count in comparison.other_groups.items():
         out.print(one_line(f"{count} more cases: --group {group}"))
 
@@ -59,6 +59,7 @@ def print_solution(solution: Solution) -> None:
     heading(out, solution.tried[0])
     out.print()
     out.print(one_line(solution.conclusion))
+    print_qualifiers(out, one_method(solution.tried[0]))
 
 
 def print_uncertainty(uncertainty: Uncertainty) -> None:
@@ -70,6 +71,7 @@ def print_uncertainty(uncertainty: Uncertainty) -> None:
     chance, threshold = uncertainty.statistics()["probability_of_exceeding"], uncertainty.assessment.threshold
     draws = round(chance * len(uncertainty.total))
     out.print(f"\nChance of exceeding the threshold of {frequency_text(threshold)}: {chance:.2%} ({draws:,} draws)")
+    print_qualifiers(out, [spread(uncertainty), *qualifiers(uncertainty.assessment)])
     if uncertainty.drivers:
         section(out, "What drives the spread", grid_of(scene, drivers(uncertainty)))
 
@@ -111,3 +113,4 @@ def print_surface(surface: FrequencySurface) -> None:
     out.print(
         f"\n{(surface.total > threshold).mean():.1%} of the cells exceed the threshold of {frequency_text(threshold)}."
     )
+    print_qualifiers(out, one_method(surface.assessment))

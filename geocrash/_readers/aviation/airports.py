@@ -50,7 +50,7 @@ class Airports:
     def named(self, identifier: str, frame: Frame) -> Airport:
         if not (found := self._by_code.get(identifier.strip().upper())):
             near = [airport.id for airport in self.near(frame, 50_000.0)]
-            remedy = "`geocrash nearby` lists the airports and their identifiers."
+            remedy = "'geocrash nearby' lists the airports and their identifiers."
             raise InputError(
                 f"no open airport in the data has the identifier '{cut(identifier)}'",
                 f"{suggest(identifier, near)} {remedy}" if near else remedy,

@@ -10,6 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from geocrash._altitudes import Altitude
 from geocrash._errors import InputError, located
+from geocrash._notes import reworded
 from geocrash._problem.aviation import Airspace
 from geocrash._problem.nearby import area_distance
 from geocrash._projection import Frame
@@ -75,7 +76,9 @@ class AirspaceList:
         cells = self.file.cells(row)
         floor, ceiling = (_level(cells, level, feature.remarks) for level in ("floor", "ceiling"))
         kind = _type(cells, name)
-        remarks = tuple(f"{self.file.path.name}: {name}: {remark}." for remark in dict.fromkeys(feature.remarks))
+        remarks = tuple(
+            reworded(each, f"{self.file.path.name}: {name}: {each}.") for each in dict.fromkeys(feature.remarks)
+        )
         return Airspace(identifier, name, kind, kind in _MILITARY, shape, floor, ceiling, remarks)
 
 

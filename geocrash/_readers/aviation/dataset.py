@@ -140,7 +140,7 @@ class AviationFiles:
         lists = [*self._routes("airway"), *self._routes("military_route")]
         if not lists:
             raise InputError(
-                f"the data hold no routes, and so not '{cut(identifier)}'", "Name the FAA's NASR archive under `data`."
+                f"the data hold no routes, and so not '{cut(identifier)}'", "Name the FAA's NASR archive under 'data'."
             )
         if (route := route_named(lists, identifier, frame)) is None:
             known = (name for each in lists for name in each.ids)
@@ -162,7 +162,7 @@ class AviationFiles:
     def airspace(self, identifier: str, frame: Frame) -> Sequence[Airspace]:
         if not self._airspace:
             raise InputError(
-                f"the data hold no airspace, and so not '{cut(identifier)}'", "Name a file of airspace under `data`."
+                f"the data hold no airspace, and so not '{cut(identifier)}'", "Name a file of airspace under 'data'."
             )
         for each in self._airspace:
             if parts := each.named(identifier):

@@ -8,7 +8,7 @@ from itertools import pairwise, product
 import numpy as np
 
 from geocrash._errors import cut
-from geocrash._notes import listed
+from geocrash._notes import IN_PROPORTION, listed, remark, reworded
 from geocrash._problem.aviation import Leg, LonLat, PublishedRoute
 from geocrash._problem.nearby import leg_distances
 from geocrash._projection import GEOD, Frame
@@ -33,6 +33,9 @@ _WIDEST = 100 * NAUTICAL_MILE  # No width in prose has more than two digits.
 
 _Step = tuple[LonLat, LonLat]
 _Tracks = Sequence[Sequence[RoutePoint]]
+_UNREAD = (
+    "the data give some legs of these military routes no width that can be read, so each takes a cautious one: {}."
+)
 
 
 def read_military_routes(points: Sequence[AviationSheet], widths: Sequence[AviationSheet]) -> RouteList:
@@ -114,12 +117,20 @@ def _drawn(
         taken = f"{width / NAUTICAL_MILE:.3g} nmi each side"
         cause = f'its width could not be read from "{cut(unread[0], 120)}"' if unread else "the data give no width"
         legs = "all its legs" if len(missing) == len(steps) else listed(missing, 6)
-        doubts.append(f"{cause}, so geocrash takes a cautious {taken} for {legs}")
+        detail = f"{name} takes {taken} for {legs}"
+        doubts.append(
+            remark(
+                f"{cause}, so geocrash takes a cautious {taken} for {legs}",
+                IN_PROPORTION,
+                kind=_UNREAD,
+                details=[detail],
+            )
+        )
         origin = f"{origin}, and a cautious {taken} for {legs}"
     elif unread:
         doubts.append(f'this part of its width could not be read, and is not applied: "{cut(unread[0], 120)}"')
     drawn = tuple(Leg(*step, *widths[step]) for step in steps)
-    remarks = tuple(f"Military route {name}: {doubt}." for doubt in doubts)
+    remarks = tuple(reworded(doubt, f"Military route {name}: {doubt}.") for doubt in doubts)
     return DrawnRoute(PublishedRoute(name, "military_route", f"{name[:2]}-{name[2:]}", drawn, origin, remarks))
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from geocrash import _limits
 from geocrash._errors import InputError, located
-from geocrash._notes import Notes
+from geocrash._notes import HOW_READ, Notes
 
 _CHUNK = 1 << 24
 # UTF-32 comes first, because its little-endian mark starts with UTF-16's.
@@ -143,7 +143,7 @@ def decode(data: bytes, encoding: str | None = None, notes: Notes | None = None)
     """Text from bytes. A byte-order mark outranks `encoding`, and a guessed code page is noted."""
     text, guess = _decode(data, encoding, whole=True)
     if guess and notes is not None:
-        notes.warn(f"The {_guessed(guess)}")
+        notes.warn(f"The {_guessed(guess)}", HOW_READ)
     return text
 
 
@@ -152,7 +152,7 @@ def read_text(path: Path, encoding: str | None = None, notes: Notes | None = Non
     with located(file=path):
         text, guess = _decode(read_bytes(path, limit), encoding, whole=True)
     if guess and notes is not None:
-        notes.warn(f"{Path(path).name}: the {_guessed(guess)}")
+        notes.warn(f"{Path(path).name}: the {_guessed(guess)}", HOW_READ)
     return _line_feeds(text)
 
 

@@ -21,10 +21,10 @@ def read_form(path: Path, notes: Notes) -> TypedStandard:
         except (ValueError, RecursionError) as error:
             if isinstance(error, InputError):
                 raise
-            remedy = "Keep the layout that `geocrash form` wrote, and type each value between its straight quotes."
+            remedy = "Keep the layout that 'geocrash form' wrote, and type each value between its straight quotes."
             raise InputError(f"not valid TOML: {error}", remedy) from None
         if not isinstance(name := table.get("form"), str) or name not in _STANDARDS:
-            raise InputError("this is not a standard's form", "Fill in the file that `geocrash form` writes.")
+            raise InputError("this is not a standard's form", "Fill in the file that 'geocrash form' writes.")
         if type(found := table.get("format")) is not int or found != FORMAT:
             remedy = f"Keep the form's line format = {FORMAT}, or upgrade geocrash."
             raise InputError(f"this geocrash reads forms of format {FORMAT}, not {found!r:.20}", remedy)

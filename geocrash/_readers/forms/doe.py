@@ -49,7 +49,7 @@ def blank() -> str:
 # If a matrix is printed in parts, type each part below the last, with its own line of headings.
 #
 # A blank cell looks like one that is yet to be typed. So count the cells that are not blank ON THE PRINTED PAGE, and
-# type that number as `values`. It is 4 in the example.
+# type that number as 'values'. It is 4 in the example.
 
 {matrices}"""
 

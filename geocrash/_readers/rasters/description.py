@@ -14,7 +14,7 @@ import numpy as np
 import pyproj
 
 from geocrash._errors import InputError, located
-from geocrash._notes import Notes
+from geocrash._notes import HOW_READ, Notes
 from geocrash._readers.containers.sidecars import WORLD_FILES, beside, hashes_of
 from geocrash._readers.containers.text import read_text
 from geocrash._readers.containers.xml import parse_xml
@@ -54,7 +54,9 @@ def with_sidecars(own: Description, path: Path, notes: Notes) -> Description:
         if own.transform is None:
             own = replace(own, transform=transform)
         elif not _is_same("transform", own.transform, transform):
-            notes.warn(f"{other.name} puts {path.name} elsewhere than the GeoTIFF itself does, and was not used.")
+            notes.warn(
+                f"{other.name} puts {path.name} elsewhere than the GeoTIFF itself does, and was not used.", HOW_READ
+            )
     for other in beside(path, ".prj")[:1] if own.crs is None else []:
         with located(file=other):
             own = replace(own, crs=parse_crs(read_text(other).strip()))

@@ -13,7 +13,7 @@ from shapely.geometry.base import BaseGeometry
 from geocrash._altitudes import Altitude
 from geocrash._errors import InputError
 from geocrash._keys.options import Kind
-from geocrash._notes import listed
+from geocrash._notes import listed, reworded
 from geocrash._readers.shapes import repair
 from geocrash._readers.shapes.features import Feature, require_few_vertices
 from geocrash._readers.shapes.levels import level_cells, level_of
@@ -83,7 +83,7 @@ def _settle_shape(feature: Feature, kind: Kind, crs: pyproj.CRS, *, by_name: boo
     """Give a feature its final shape, or its fault, or mark it as being of another kind."""
     try:
         if by_name and _is_blank(feature) and not feature.omission:
-            raise InputError("it has no geometry", "Give it one, or leave it out of `where`.")
+            raise InputError("it has no geometry", "Give it one, or leave it out of 'where'.")
         if feature.fault or _is_blank(feature):
             return
         shape = repair.of_kind(feature, kind) or (repair.outline_as_area(feature) if kind == "area" else None)
@@ -110,15 +110,15 @@ def remarks_on(features: list[Feature], kind: Kind) -> list[str]:
     left_out[f"not being {_KINDS[kind]}"] = [feature for feature in features if not feature.is_wanted]
     by_remark: dict[str, list[Feature]] = {}
     for feature in filter(is_usable, features):
-        for remark in dict.fromkeys(feature.remarks):
-            by_remark.setdefault(remark, []).append(feature)
+        for text in dict.fromkeys(feature.remarks):
+            by_remark.setdefault(text, []).append(feature)
     # Each repair has its own position, and a national file's would crowd out the other warnings.
-    if later := [remark for remark in by_remark if remark.startswith(repair.NOT_VALID)][_MOST_REASONS:]:
-        repaired = [feature for remark in later for feature in by_remark.pop(remark)]
-        by_remark[f"{repair.NOT_VALID} either, and was repaired"] = repaired
+    if later := [text for text in by_remark if text.startswith(repair.NOT_VALID)][_MOST_REASONS:]:
+        repaired = [feature for text in later for feature in by_remark.pop(text)]
+        by_remark[reworded(later[0], f"{repair.NOT_VALID} either, and was repaired")] = repaired
     return [
         *(f"left out, {reason}: {_listed(concerned)}." for reason, concerned in left_out.items() if concerned),
-        *(f"{_listed(concerned)}: {remark}." for remark, concerned in by_remark.items()),
+        *(reworded(text, f"{_listed(concerned)}: {text}.") for text, concerned in by_remark.items()),
     ]
 
 

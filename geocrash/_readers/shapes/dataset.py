@@ -15,7 +15,7 @@ import shapely
 from geocrash._arrays import Floats, Indices, Texts
 from geocrash._errors import InputError, locate, located
 from geocrash._keys.options import DETECT, Kind, TableOptions
-from geocrash._notes import Notes
+from geocrash._notes import ANY_EFFECT, HOW_READ, Notes, remark
 from geocrash._projection import FAR_SIDE, LOCATION, Frame, geodesic_distances, lonlat_or_nan
 from geocrash._readers.containers.sidecars import existing_dataset
 from geocrash._readers.crs import parse_crs, settle_crs
@@ -140,7 +140,8 @@ class ShapeDataset:
         faulty = {row: each for row, each in usable.others.items() if each.fault}
         if needed := [each for row, each in faulty.items() if not may_skip(row)]:
             raise locate(refusal(needed, usable.kind), file=self.path)
-        self._warn(notes, [f"left out {fault_of(each)}{reason}" for each in faulty.values()])
+        effect = HOW_READ if reason == _NOT_NEEDED else ANY_EFFECT
+        self._warn(notes, [remark(f"left out {fault_of(each)}{reason}", effect) for each in faulty.values()])
 
     def refusal(self, usable: Usable) -> InputError:
         """For when no feature is usable."""

@@ -14,9 +14,10 @@ from shapely.geometry.base import BaseGeometry
 from geocrash import _limits
 from geocrash._errors import InputError, cut
 from geocrash._keys.options import Kind, TableOptions
+from geocrash._notes import HOW_READ, remark
 
 Where = Mapping[str, Sequence[object] | object]
-WAS_CLOSED = "a ring did not end at its first point, and was closed"
+WAS_CLOSED = remark("a ring did not end at its first point, and was closed", HOW_READ)
 
 
 @dataclass

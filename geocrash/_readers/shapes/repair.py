@@ -9,6 +9,7 @@ from shapely.geometry.base import BaseGeometry
 from geocrash._arrays import Floats
 from geocrash._errors import InputError
 from geocrash._keys.options import Kind
+from geocrash._notes import HOW_READ, remark
 from geocrash._projection import unwrap
 from geocrash._readers.shapes.features import Feature
 
@@ -58,7 +59,7 @@ def outline_as_area(feature: Feature) -> BaseGeometry | None:
     lines = _of_dimension(parts_of(feature.shape), 1)
     if len(lines) != 1 or not lines[0].is_closed or len(lines[0].coords) < 4:
         return None
-    feature.remarks.append("it is a closed line, and was taken as the area within")
+    feature.remarks.append(remark("it is a closed line, and was taken as the area within", HOW_READ))
     return shapely.Polygon(lines[0].coords)
 
 
@@ -99,7 +100,7 @@ def _mended(polygon: shapely.Polygon) -> list[BaseGeometry]:
     if max(areas) - min(areas) > _PLAIN_CHANGE * max(areas):
         raise InputError(
             f"the polygon is not valid ({_fault(polygon)}), and what was meant is not plain",
-            "Check the order of its corners and the place of its holes, or choose others with `where`.",
+            "Check the order of its corners and the place of its holes, or choose others with 'where'.",
         )
     return _of_dimension(parts_of(repairs[1]), 2)
 
@@ -116,5 +117,5 @@ def valid(shape: BaseGeometry, feature: Feature, *, geographic: bool) -> BaseGeo
         parts = [mended for part in parts_of(shape) for mended in _mended(part)]
     if not parts:
         raise InputError("the shape has no extent", "Check its corners.")
-    feature.remarks.append(f"{NOT_VALID} ({_fault(shape)}), and was repaired")
+    feature.remarks.append(remark(f"{NOT_VALID} ({_fault(shape)}), and was repaired", HOW_READ))
     return _joined(parts) if shapely.get_dimensions(shape) == 1 else shapely.union_all(parts)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from geocrash._notes import Notes
+from geocrash._notes import HOW_READ, Notes, remark
 from geocrash._readers.tables.headers import column_key
 from geocrash._readers.tables.layout import Layout, Row, body_width, holds_shape
 from geocrash._readers.tables.totals import ONLY_A_TOTAL, Verdict, find_totals
@@ -28,7 +28,8 @@ def data_rows(rows: Sequence[Row], layout: Layout, notes: Notes, name: str, *, s
         elif row.has_values or [column_key(cell) for cell in row.cells[: len(keys)]] != keys:
             kept.append(row)
     while len(kept) > 1 and _is_footnote(kept[-1], kept[-2], width):
-        remarks.append(f"line {kept[-1].line} ('{kept.pop().cells[0][:40]}') was left out as a footnote.")
+        last = kept.pop()
+        remarks.append(remark(f"line {last.line} ('{last.cells[0][:40]}') was left out as a footnote.", HOW_READ))
     if sums and (found := find_totals(kept, layout.delimiter)):
         remarks += (verdict.remark(kept[at]) for at, verdict in sorted(found.items()))
         kept = [row for at, row in enumerate(kept) if found.get(at, Verdict.DOUBT) is Verdict.DOUBT]

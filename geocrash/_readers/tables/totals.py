@@ -13,6 +13,7 @@ import numpy as np
 
 from geocrash._arrays import Flags, Floats
 from geocrash._errors import InputError, cut
+from geocrash._notes import HOW_READ, remark
 from geocrash._readers.tables.layout import Row
 from geocrash._readers.tables.numbers import Decimals, split_number
 
@@ -46,7 +47,8 @@ class Verdict(Enum):
 
     def remark(self, row: Row) -> str:
         name = next(iter(_words(row)), None)
-        return f"line {row.line}{f' ({cut(name, 40)!r})' if name else ''} {self.value}"
+        text = f"line {row.line}{f' ({cut(name, 40)!r})' if name else ''} {self.value}"
+        return remark(text, HOW_READ) if self is Verdict.TOTAL else text
 
 
 def _words(row: Row) -> list[str]:

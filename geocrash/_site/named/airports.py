@@ -58,14 +58,15 @@ def _in_range(reader: SiteReader, source: Source, keys: AirportKeys, radius: flo
 
     for kind in ("airport", "heliport"):
         if not aviation.holds(kind, frame):
-            reader.notes.left_out(f"{source.name}: no {kind} was assessed, since the data hold none for this region.")
+            source.left_out(f"no {kind} was assessed, since the data hold none for this region.", f"{kind}s")
         if unknown := [each for each in near if each.kind == kind and not has_movements(each)]:
             names = listed([f"{each.id} {each.name}" for each in unknown], _MOST_LISTED, "; ")
-            reader.notes.left_out(
-                f"{source.name}: {kind}s within {source.scene.length_text(radius)} whose movements are not known were "
-                f"not assessed one by one. Nearest first, they are {names}. Give a form 5010 export under 'data', or "
-                f"give each {kind} that matters a source with its movements."
+            text = (
+                f"{kind}s within {source.scene.length_text(radius)} whose movements are not known were not assessed "
+                f"one by one. Nearest first, they are {names}. Give a form 5010 export under 'data', or give each "
+                f"{kind} that matters a source with its movements."
             )
+            source.left_out(text, "")  # The verdict counts those that are nearby.
     return tuple(placed(frame, each) for each in near if has_movements(each))
 
 

@@ -10,8 +10,10 @@ import numpy as np
 import shapely
 
 from geocrash._arrays import Floats
+from geocrash._assess.advisories import grouped
 from geocrash._assess.assessment import Assessment, SourceResult
 from geocrash._assess.calculate import assess_total
+from geocrash._notes import about_source
 from geocrash._problem.sources import Source as Source
 from geocrash._projection import FAITHFUL_DISTANCE, ORIGIN
 from geocrash._site.backdrop import Backdrop, read_backdrop
@@ -83,15 +85,24 @@ class FrequencySurface:
         return sorted([threshold, *(level for level in tens if not math.isclose(level, threshold))])
 
     @property
+    def every_warning(self) -> list[str]:
+        return [*self.assessment.warnings, *self.warnings]
+
+    @property
     def warnings(self) -> list[str]:
         """Those that concern the surface alone."""
         found = [
-            f"{name}: its model cannot vary with position, so the surface holds its value at the site in every cell."
+            about_source(
+                name, "its model cannot vary with position, so the surface holds its value at the site in every cell."
+            )
             for name in self.constant
         ]
         found += [
-            f"{source.name}: flights of unknown class or altitude are taken at their worst for the site, "
-            "so the surface can be too low elsewhere."
+            about_source(
+                source.name,
+                "flights of unknown class or altitude are taken at their worst for the site, "
+                "so the surface can be too low elsewhere.",
+            )
             for source in self.assessment.sources
             # Along tracks, only a term that stands in for what is unknown has a label.
             if source.flights and source.varies and any(each.term.label for each in source.terms)
@@ -99,8 +110,8 @@ class FrequencySurface:
         if self.grid.edge > FAITHFUL_DISTANCE:
             found.append("The surface reaches over 1,000 km from the site, where shapes are distorted by 0.4% or more.")
         if self.averaged:
-            found.append("Where this surface changes abruptly, some cells are averages. `geocrash report` has none.")
-        return found
+            found.append("Where this surface changes abruptly, some cells are averages. 'geocrash report' has none.")
+        return grouped(found)
 
 
 def covering(assessment: Assessment, corner: float) -> Assessment:

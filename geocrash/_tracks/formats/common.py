@@ -5,7 +5,7 @@ from pathlib import Path
 
 import polars as pl
 
-from geocrash._notes import Notes
+from geocrash._notes import HOW_READ, Notes
 from geocrash._readers.tables.headers import column_keys
 from geocrash._readers.tables.large import TableScan, scan_table
 from geocrash._readers.tables.numbers import MISSING, Decimals
@@ -63,7 +63,7 @@ def note_zone(options: TrackOptions, notes: Notes) -> str:
 def stated_unit(metres: float, whose: str, options: TrackOptions, notes: Notes) -> float:
     """A unit that the file itself states outranks the option, which may be meant for other files."""
     if options.metres_per_unit not in (None, metres):
-        notes.warn(f"The altitude unit {options.altitude_unit} was not applied where {whose} states another.")
+        notes.warn(f"The altitude unit {options.altitude_unit} was not applied where {whose} states another.", HOW_READ)
     return metres
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import polars as pl
 
 from geocrash._errors import InputError
-from geocrash._notes import Notes
+from geocrash._notes import Notes, reworded
 from geocrash._readers.containers.archives import ZIP_MARK, member_names, open_archive
 from geocrash._readers.containers.text import head_bytes, head_text
 from geocrash._readers.tables.large import scanning
@@ -42,7 +42,7 @@ def _read_member(member: Path, options: TrackOptions, notes: Notes) -> Iterator[
                     yield part.with_columns(**marks)
     except InputError as error:
         raise InputError(*error.args, place=member.name) from None
-    own.warnings = [message.replace(str(member), member.name) for message in own.warnings]
+    own.warnings = [reworded(each, each.replace(str(member), member.name)) for each in own.warnings]
     notes.absorb(own)
 
 

@@ -13,7 +13,7 @@ import shapely
 
 from geocrash._errors import InputError
 from geocrash._keys.options import Kind
-from geocrash._notes import Notes
+from geocrash._notes import HOW_READ, Notes
 from geocrash._projection import GEOD, lonlat_or_nan
 from geocrash._readers.containers.sidecars import beside, hashes_of
 from geocrash._readers.containers.text import decode, read_text
@@ -216,7 +216,9 @@ def _scale(units: int, strokes: list[Stroke], crs: pyproj.CRS, name: str, notes:
         if units in _TEMPLATE_UNITS:
             notes.default(key, axis.unit_name, f"its header says {unit}, but its coordinates are those of the CRS")
         else:
-            notes.warn(f"{name}: its header says {unit}, but it was read in {axis.unit_name}, which fits the CRS.")
+            notes.warn(
+                f"{name}: its header says {unit}, but it was read in {axis.unit_name}, which fits the CRS.", HOW_READ
+            )
         return 1.0
     if fits_scaled == 0:
         raise InputError(f"in {unit} or in {axis.unit_name}, it lies outside the region of {crs.name}", _PLACE_IT)

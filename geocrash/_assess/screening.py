@@ -1,0 +1,86 @@
+"""What lies near the site, and what became of each thing."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+
+import shapely
+
+from geocrash._assess.assessment import Assessment, Outcome, Screened, SourceResult
+from geocrash._models.traffic.kinds import Traffic
+from geocrash._notes import Notes
+from geocrash._problem.aviation import Airspace
+from geocrash._problem.nearby import NearbyFeature, airport_features, features_near
+from geocrash._problem.published import NEARBY
+
+_SAME_AIRPORT = 300.0  # metres from a runway to its airport's reference point
+
+
+def screen_nearby(assessment: Assessment, notes: Notes) -> tuple[Screened, ...]:
+    """Every feature of the aviation data within 20 mi, nearest first. `notes` gets what reading the data noted."""
+    data = replace(assessment.reader, notes=notes).aviation()
+    return tuple(_screened(assessment, features_near(data, assessment.scene.frame, NEARBY, Notes())))
+
+
+def airports_not_assessed(assessment: Assessment) -> tuple[float, str]:
+    """Of those within 20 mi that no source covers: the least clearance, and each one's name and distance."""
+    data = replace(assessment.reader, notes=Notes()).aviation()
+    near = (each for each in airport_features(data, assessment.scene.frame, NEARBY) if each.kind == "airport")
+    left = [each.feature for each in _screened(assessment, near) if each.is_left_out]
+    return min((each.clearance_m for each in left), default=math.inf), names_and_distances(assessment, left)
+
+
+def names_and_distances(assessment: Assessment, features: Sequence[NearbyFeature]) -> str:
+    nearest = {each.id: each.clearance_m for each in sorted(features, key=lambda each: -each.clearance_m)}
+    places = {name: assessment.scene.length_text(metres) if metres else "overhead" for name, metres in nearest.items()}
+    return ", ".join(f"{name} ({places[name]})" for name in sorted(nearest, key=lambda name: (nearest[name], name)))
+
+
+def covered_by(result: SourceResult) -> set[tuple[str, str]]:
+    """The kind and id of each feature of the data that the source assesses."""
+    source = result.source
+    return {(each.kind, each.id) for each in source.traffic_as(Traffic).airports_assessed(source)} | source.covers
+
+
+def _screened(assessment: Assessment, near: Iterable[NearbyFeature]) -> Iterator[Screened]:
+    covers = [(result, covered_by(result)) for result in assessment.every_source]
+    for feature in sorted(near, key=lambda each: each.clearance_m):
+        own = [result for result, covered in covers if (feature.kind, feature.id) in covered]
+        own = own or [result for result, covered in covers if not covered and _has_runway_of(result, feature)]
+        if own:
+            parts = [_part_from(result, feature) for result in own if result.model.hazard == "aircraft"]
+            frequency = None if None in parts or not parts else math.fsum(filter(None, parts))
+            yield Screened(feature, "assessed", tuple(each.name for each in own), frequency)
+        else:
+            yield Screened(feature, *_fate(assessment, feature))
+
+
+def _has_runway_of(result: SourceResult, feature: NearbyFeature) -> bool:
+    """A runway that is typed into the site file has no identifier, so its airport is known by its place."""
+    if feature.kind != "airport" or not result.model.covers_airports or result.geometry is None:
+        return False
+    point = shapely.transform(feature.geometry, result.source.scene.frame.to_local)
+    return bool(point.distance(result.geometry) <= _SAME_AIRPORT)
+
+
+def _part_from(result: SourceResult, feature: NearbyFeature) -> float | None:
+    """None if the source takes it as one with others."""
+    if len(covered_by(result)) <= 1:
+        return result.frequency
+    if feature.kind == "airspace":
+        return None
+    return math.fsum(each.frequency for each in result.terms if each.term.feature == feature.id)
+
+
+def _fate(assessment: Assessment, feature: NearbyFeature) -> tuple[Outcome, tuple[str, ...]]:
+    """Of a feature that no source covers, with the sources that decide it."""
+    if isinstance(feature.feature, Airspace) and not feature.feature.is_military:
+        return ("controlled airspace" if feature.feature.is_controlled else "not assessed"), ()
+    # A source that takes every route or airspace in range has looked at this one.
+    wanted = ((each.name, each.source.traffic_as(Traffic).published) for each in assessment.sources)
+    if takers := tuple(name for name, own in wanted if own and not own.names and feature.kind in own.kinds):
+        return "out of range", takers
+    records = tuple(each.name for each in assessment.sources if each.model.holds_past_crashes)
+    if records and feature.kind in ("airport", "heliport"):
+        return "past crashes only", records
+    return "not assessed", ()
