@@ -194,7 +194,7 @@ def report(
     within: str | None = None,
     client: Any = None,
 ) -> Path:
-    """Write the folder of ``geocrash report``: the report, map, surface, layers, tables and result.
+    """Write the folder of ``geocrash report``: the report for a browser and for Word, the map, and their data.
 
     Parameters
     ----------
@@ -218,11 +218,12 @@ def report(
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     page = geocrash.report("north_portal", folder)
     ...     print(sorted(file.name for file in page.parent.iterdir()))
-    ['layers.gpkg', 'map.html', 'report.html', 'result.json', 'surface.tif', 'tables.xlsx']
+    ['layers.gpkg', 'map.html', 'report.docx', 'report.html', 'result.json', 'surface.tif', 'tables.xlsx']
     """
     from geocrash._outputs.report.folder import write_report  # Slow to import.
 
     require(str | os.PathLike, folder=folder)
     distance, target = None if within is None else parse_length(within, "within"), at_home(folder)
-    warn_all(write_report(review(assess_fully(inputs_of(site, case, changes), Scanning(client)), distance), target))
+    found = review(assess_fully(inputs_of(site, case, changes), Scanning(client)), distance)
+    warn_all(each.text for each in write_report(found, target))
     return target / "report.html"

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
@@ -13,18 +13,22 @@ from geocrash._arrays import Floats
 from geocrash._assess.advisories import Advisory, advisories, grouped
 from geocrash._assess.rows import AreaRow, ContributionRow, SourceRow, StructureRow
 from geocrash._models.terms import STAND_IN, Model, Part, Term
+from geocrash._models.traffic.kinds import Traffic
 from geocrash._notes import Notes
-from geocrash._problem.airfields import Airfields
+from geocrash._problem.airfields import Airfields, family_of
 from geocrash._problem.facility import Facility
 from geocrash._problem.nearby import NearbyFeature
 from geocrash._problem.scene import Scene
 from geocrash._problem.sources import Source
+from geocrash._problem.standards import MILITARY
 from geocrash._problem.tracks.geometry import approaches
 from geocrash._problem.tracks.recorded import RecordedFlights
 from geocrash._problem.tracks.trackset import OF_UNKNOWN_CLASS
 from geocrash._site.loading import Inputs
 from geocrash._site.reader import SiteReader
 from geocrash._table import Table, table_from, table_of
+
+SourceKind = Literal["airport", "airway", "military_route", "area", "tracks", "regional"]
 
 
 @dataclass(frozen=True)
@@ -72,6 +76,20 @@ class SourceResult:
     @property
     def flights(self) -> RecordedFlights | None:
         return self.source.flights
+
+    @property
+    def kind(self) -> SourceKind:
+        traffic = self.source.traffic_as(Traffic)
+        if self.model.covers_airports or self.flights is not None:
+            return "airport" if self.model.covers_airports else "tracks"
+        if not traffic.keeps_to_routes:
+            return "area" if self.source.has("area") or traffic.published else "regional"
+        published = {kind for kind, _ in self.source.covers} or set(
+            traffic.published.kinds if traffic.published else ()
+        )
+        families = {family_of(self.source.fleet, name) for name, _ in traffic.classes_named()}
+        is_military = published == {"military_route"} if published else families <= set(MILITARY)
+        return "military_route" if is_military else "airway"
 
     @property
     def frequency(self) -> float:
@@ -130,13 +148,13 @@ class SourceResult:
             "origin": self.source.traffic.origin,
         }
 
-    def class_label(self, aircraft: str) -> str:
+    def class_label(self, aircraft: str, words: Callable[[str], str] = str) -> str:
         """For people: a class's name, which says so if it holds flights of unknown class or rests on a stand-in."""
         terms = [each for each in self.terms if each.term.aircraft == aircraft]
         unknown = [each for each in terms if each.term.label.startswith(OF_UNKNOWN_CLASS)]
-        name = aircraft
+        name = words(aircraft)
         if unknown:
-            name = f"unknown, as {aircraft}" if len(unknown) == len(terms) else f"{aircraft} and unknown"
+            name = f"unknown, as {name}" if len(unknown) == len(terms) else f"{name} and unknown"
         return f"{name} ({STAND_IN})" if any(each.term.is_stand_in for each in terms) else name
 
     def contributions(self) -> list[ContributionRow]:
@@ -290,6 +308,11 @@ class Assessment:
     def cases_beside(self) -> list["Assessment"]:
         """The other methods, and any other case under `show`."""
         return list({each.case: each for each in (*self.other_methods, *self.other_cases)}.values())
+
+    def beside(self, main: "Assessment") -> "Assessment":
+        """One of the cases that `main` shows, knowing of the site's other methods as that one does."""
+        others = tuple(each for each in main.methods if each.case != self.case)
+        return replace(self, other_methods=others, methods_not_run=main.methods_not_run)
 
     def advisories(self, *more: str) -> list[Advisory]:
         """Its warnings, with these, in the order of their weight."""

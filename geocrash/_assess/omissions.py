@@ -39,13 +39,18 @@ def with_omissions(assessment: Assessment) -> Assessment:
 def _screen_and_note(assessment: Assessment) -> tuple[Screened, ...]:
     frame, notes, own = assessment.scene.frame, assessment.notes, Notes()
     screening, within = screen_nearby(assessment, own), assessment.scene.length_text(NEARBY)
+    counts, lists = [], []
     for kind in KINDS:
         if left := [each.feature for each in screening if each.is_left_out and each.feature.kind == kind]:
             count = len({each.id for each in left})
-            what = kind.replace("_", " ") if count == 1 else "airspaces" if kind == "airspace" else PLURALS[kind]
-            named = names_and_distances(assessment, left)
-            text = f"No source covers the following {PLURALS[kind]} within {within}: {named}."
-            notes.not_assessed.append(remark(text, brief=f"{count:,} {what} within {within}"))  # It is never shortened.
+            counts.append(f"{count:,} {kind.replace('_', ' ')}{'' if count == 1 else 's'}")
+            lists.append(
+                f"No source covers the following {PLURALS[kind]} within {within}: {names_and_distances(assessment, left)}."
+            )
+    # The lists are never shortened.
+    notes.not_assessed += [
+        remark(text, brief=f"what no source covers within {within} ({', '.join(counts)})") for text in lists
+    ]
     # A site that has nothing to do with the data, and nothing near it, need not cite them.
     if screening or any(map(covered_by, assessment.every_source)) or assessment.inputs.spec.data:
         data = replace(assessment.reader, notes=Notes()).aviation()

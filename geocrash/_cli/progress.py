@@ -1,5 +1,6 @@
 """Progress of a long run, on standard error."""
 
+import math
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -10,11 +11,13 @@ from contextlib import contextmanager
 def progress(task: str) -> Iterator[Callable[[int, int], None]]:
     """Yields `report(done, total)`. A short run shows nothing; a log gets a line now and then, not a flood."""
     is_terminal = sys.stderr.isatty()
-    began = time.monotonic()
-    due, shown = began + 2, False
+    began, due, shown = 0.0, math.inf, False
 
     def report(done: int, total: int) -> None:
-        nonlocal due, shown
+        nonlocal began, due, shown
+        if due == math.inf:  # The task may start long after the command does.
+            began = time.monotonic()
+            due = began + 2
         if time.monotonic() >= due:
             print(
                 f"{task}: {done / max(total, 1):4.0%} after {time.monotonic() - began:.0f} s",

@@ -5,9 +5,9 @@ from typing import Annotated
 import typer
 
 from geocrash._cli import options
-from geocrash._cli.common import tell, warn_all
+from geocrash._cli.common import tell
 from geocrash._cli.progress import progress
-from geocrash._cli.sites import read_inputs, scanning
+from geocrash._cli.sites import read_inputs, scanning, warn_by_weight
 from geocrash._files import at_home
 from geocrash._units import parse_length
 
@@ -20,9 +20,10 @@ def report(
     within: Annotated[str | None, typer.Option(metavar="LENGTH", help="How far the maps and surface reach.")] = None,
     scheduler: options.SchedulerOption = None,
 ) -> None:
-    """A folder to file: the report, the map, the surface, the layers, the tables and the result."""
+    """A folder to file: the report, also for Word, the map, the surface, the layers, the tables and the result."""
     from geocrash._assess.calculate import assess_fully
     from geocrash._outputs.report.folder import FILES, write_report
+    from geocrash._outputs.terminal.assessment import print_headline
     from geocrash._studies.review import review
 
     distance = None if within is None else parse_length(within, "--within")
@@ -30,6 +31,8 @@ def report(
     with scanning(scheduler) as how, progress("Working out the surface") as tell_progress:
         found = review(assess_fully(inputs, how), distance, tell_progress)
     folder = at_home(out)
-    warn_all(write_report(found, folder))
+    advisories = write_report(found, folder)
+    print_headline(found.assessment)
+    warn_by_weight(advisories)
     for name in FILES:
         tell(f"Wrote {folder / name}")

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import lru_cache
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -92,6 +93,7 @@ def airways_of(source: Source, stated_distance: float | None, needs_width: bool)
         if not source.has("line") and stated_distance is not None:
             return [_stated(width, stated_distance)]
         measured = [_beside(route.geometry, width) for route in source.routes]
+    measured = [airway._replace(distance=_once_for_all_classes(airway.distance)) for airway in measured]
     nearest, text = min(measured, key=lambda airway: airway.at_location), source.scene.length_text
     check_single_pass(source, nearest.width)
     if stated_distance is None:
@@ -132,3 +134,13 @@ def _default_width(source: Source, area: BaseGeometry) -> float:
     origin = "measured: across the area, near the site"
     source.scene.notes.default(source.key("width"), source.scene.length_text(width), origin)
     return width
+
+
+def _once_for_all_classes(distance: Callable[[Floats], Floats]) -> Callable[[Floats], Floats]:
+    """Each class's field asks in turn for the distances to the same points."""
+
+    @lru_cache(maxsize=1)
+    def measured(points: bytes) -> Floats:
+        return distance(np.frombuffer(points).reshape(-1, 2))
+
+    return lambda points: measured(np.asarray(points, dtype=float).tobytes()).copy()

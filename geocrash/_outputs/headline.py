@@ -19,7 +19,7 @@ WEIGHT_TITLES: dict[Weight, str] = {
     "other": "Other warnings",
     "reading": "Notes on how the files were read",
 }
-_MOST_NAMED, _MOST_OMISSIONS, _LONGEST = 6, 9, 80
+_MOST_NAMED, _MOST_OMISSIONS, _LONGEST = 6, 9, 130
 
 
 class Qualifier(NamedTuple):

@@ -6,8 +6,9 @@ from typing import Any
 
 from geocrash._keys.validation import dotted
 from geocrash._outputs.files.summary import printable_values
-from geocrash._outputs.wording import frequency_text
+from geocrash._outputs.wording import frequency_text, percent_text
 from geocrash._problem.scene import Scene
+from geocrash._site.loading import Inputs
 from geocrash._table import Table
 from geocrash._units import base_size
 
@@ -35,7 +36,7 @@ def distance_text(scene: Scene, metres: float) -> str:
 
 
 def share_text(part: float, whole: float) -> str:
-    return f"{part / whole:.1%}" if whole else ""
+    return percent_text(part / whole) if whole else ""
 
 
 def cell_text(scene: Scene, unit: str, value: object) -> str:
@@ -46,7 +47,7 @@ def cell_text(scene: Scene, unit: str, value: object) -> str:
         return distance_text(scene, value)
     if unit == "m2":
         return quantity_text(scene, value, "mi2", 3)
-    return frequency_text(value) if unit == "/yr" else f"{value:.1%}" if unit == "share" else number_text(value, 3)
+    return frequency_text(value) if unit == "/yr" else percent_text(value) if unit == "share" else number_text(value, 3)
 
 
 def shown(scene: Scene, table: Table[Any]) -> tuple[list[bool], list[tuple[list[str], bool]]]:
@@ -64,12 +65,28 @@ def flat_keys(table: Mapping[str, Any], path: tuple[str, ...] = ()) -> Iterator[
         if isinstance(value, Mapping):
             yield from flat_keys(value, (*path, key))
         else:
-            yield dotted((*path, key)), _written(printable_values(value))
+            yield dotted((*path, key)), written(value)
 
 
-def _written(value: Any) -> str:
+def written(value: Any) -> str:
+    value = printable_values(value)
     if isinstance(value, list):
-        return ", ".join(map(_written, value))
+        return ", ".join(map(written, value))
     if isinstance(value, dict):
-        return "{" + ", ".join(f"{key} = {_written(item)}" for key, item in value.items()) + "}"
+        return "{" + ", ".join(f"{key} = {written(item)}" for key, item in value.items()) + "}"
     return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def input_blocks(inputs: Inputs) -> Iterator[tuple[str, list[tuple[str, str]], str]]:
+    """The site's keys as written: for the site and for each named thing, its name, its keys and their origin."""
+    table, named = inputs.table, ("structures", "aircraft", "shapes", "sources", "checks", "layers")
+    blocks = [("site", {key: value for key, value in table.items() if key not in named})]
+    for section in named:
+        for name, value in table.get(section, {}).items():
+            blocks.append((f"{section}.{name}", value if isinstance(value, dict) else {"file": value}))
+    for name, keys in blocks:
+        # The caveats stand among the warnings.
+        pairs = [
+            pair for pair in flat_keys(keys) if pair[0] not in ("origin", "format", "name", "description", "caveats")
+        ]
+        yield name, pairs, keys.get("origin") or "not stated"

@@ -7,14 +7,20 @@ from typing import Any
 import jinja2
 
 from geocrash._assess.assessment import Assessment
-from geocrash._outputs import headline, measures, tables, wording
-from geocrash._outputs.text import printable
+from geocrash._outputs import headline, measures, wording
+from geocrash._outputs.text import longest_word, printable
 
 TEMPLATES = Path(__file__).parent / "templates"
 
 
 def _shown(value: Any) -> Any:
-    return printable(value) if type(value) is str else "" if value is None else value
+    return (
+        printable(value)
+        if isinstance(value, str) and not hasattr(value, "__html__")
+        else ""
+        if value is None
+        else value
+    )
 
 
 @cache
@@ -27,13 +33,13 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals |= {"wording": wording, "measures": measures, "headline": headline, "tables": tables}
-    environment.filters |= {"frequency": wording.frequency_text, "number": measures.number_text}
+    environment.globals |= {"wording": wording, "measures": measures, "headline": headline}
+    environment.filters |= {"frequency": wording.frequency_text, "longest_word": longest_word}
     return environment
 
 
-def render(template: str, assessment: Assessment, **values: Any) -> str:
-    return _environment().get_template(template).render(found=assessment, facts=verdict_facts(assessment), **values)
+def fill(template: str, **values: Any) -> str:
+    return _environment().get_template(template).render(**values)
 
 
 def verdict_facts(assessment: Assessment) -> list[tuple[str, str]]:
@@ -44,12 +50,10 @@ def verdict_facts(assessment: Assessment) -> list[tuple[str, str]]:
     if assessment.probability is not None:
         facts.append((f"Probability in {assessment.period:g} yr", wording.frequency_text(assessment.probability)))
     if assessment.worst_point is not None and assessment.scene.extent:
-        facts.append(
-            ("Worst point in the extent", f"{wording.frequency_text(assessment.worst_point.frequency)} a year")
-        )
+        facts.append(("At the worst point", f"{wording.frequency_text(assessment.worst_point.frequency)} a year"))
     return facts
 
 
 def result_html(assessment: Assessment) -> str:
     """For a notebook cell."""
-    return render("result.html", assessment)
+    return fill("result.html", found=assessment, facts=verdict_facts(assessment))

@@ -1,14 +1,17 @@
 """The tables that people read, the same in the terminal and in the report."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from geocrash._assess.assessment import Assessment
 from geocrash._errors import cut
-from geocrash._outputs.wording import verdict_word
-from geocrash._studies.compare import Comparison
-from geocrash._studies.uncertainty import Uncertainty
+from geocrash._outputs.wording import class_text, verdict_word
 from geocrash._table import Table, column
+
+if TYPE_CHECKING:
+    from geocrash._studies.compare import Comparison
+    from geocrash._studies.crosscheck import CrossCheck
+    from geocrash._studies.uncertainty import Uncertainty
 
 _SHARE = column("share", unit="share")
 
@@ -17,13 +20,22 @@ def _shared(rows: Iterable[Mapping[str, Any]], total: float) -> list[dict[str, A
     return [{"share": row["frequency_per_year"] / total if total else None, **row} for row in rows]
 
 
-def by_source(assessment: Assessment) -> Table[Any]:
-    """Each source, the largest first, then each of its classes; and the total."""
+def by_source(assessment: Assessment, *, in_words: bool = False) -> Table[Any]:
+    """Each source, the largest first, then each of its classes; and the total.
+
+    `in_words` is for a report's reader: classes go by their plain names, and only where a source gives 1% or more.
+    """
     rows: list[Mapping[str, Any]] = []
     for each in assessment.by_share:
         rows.append({**each.row(), "name": f"{each.name} ({each.model.name})", "is_sum": True})
+        if in_words and each.frequency < 0.01 * assessment.frequency:
+            continue
         rows += (
-            {**row, "name": f"  {each.class_label(row['aircraft'])}", "nearest_distance_m": None}
+            {
+                **row,
+                "name": f"  {each.class_label(row['aircraft'], class_text if in_words else str)}",
+                "nearest_distance_m": None,
+            }
             for row in sorted(each.contributions(), key=lambda row: -row["frequency_per_year"])
         )
     rows.append({"name": "Total", "frequency_per_year": assessment.frequency, "share": None, "is_sum": True})
@@ -32,17 +44,17 @@ def by_source(assessment: Assessment) -> Table[Any]:
     return Table([*named, *figures, _SHARE], _shared(rows, assessment.frequency))
 
 
-def by_structure(assessment: Assessment, most: int | None = None) -> Table[Any]:
+def by_structure(assessment: Assessment, most: int, whole_list: str = "--format json") -> Table[Any]:
     """The largest frequencies first."""
     table = assessment.structures().only("structure", "count", "frequency_per_year")
     rows: list[Mapping[str, Any]] = sorted(table, key=lambda row: -row["frequency_per_year"])
-    if most is not None and (rest := rows[most:]):
+    if rest := rows[most:]:
         frequency = sum(row["frequency_per_year"] for row in rest)
-        rows[most:] = [{"structure": f"{len(rest):,} more; --format json lists them", "frequency_per_year": frequency}]
+        rows[most:] = [{"structure": f"{len(rest):,} more; {whole_list} lists them", "frequency_per_year": frequency}]
     return Table([*table.columns, _SHARE], _shared(rows, assessment.frequency))
 
 
-def by_case(comparison: Comparison) -> Table[Any]:
+def by_case(comparison: "Comparison") -> Table[Any]:
     """Each multiple is of one baseline, which its column names."""
     baseline = comparison.baseline
     rows = [
@@ -65,13 +77,29 @@ def by_case(comparison: Comparison) -> Table[Any]:
     return Table([column(key, titles.get(key)) for key in rows[0]], rows)
 
 
-def spread_by_source(uncertainty: Uncertainty) -> Table[Any]:
+def spread_by_source(uncertainty: "Uncertainty") -> Table[Any]:
     table = uncertainty.table().only("point_estimate", "mean", "p05", "median", "p95", "fixed_share")
     total, *sources = (row for row in table if row["row"] != "driver")
     sources.sort(key=lambda row: -row["point_estimate"])
     return Table([column("name", "Source"), *table.columns], [*sources, {**total, "name": "Total", "is_sum": True}])
 
 
-def drivers(uncertainty: Uncertainty) -> Table[Any]:
+def drivers(uncertainty: "Uncertainty", most: int | None = None) -> Table[Any]:
     rows = [{"input": name, "rank_correlation": round(each, 2)} for name, each in uncertainty.drivers.items()]
-    return Table([column("input", "Input that drives the spread"), column("rank_correlation")], rows)
+    return Table([column("input", "Input that drives the spread"), column("rank_correlation")], rows[:most])
+
+
+def simulated(check: "CrossCheck") -> Table[Any]:
+    rows = [
+        {
+            **row,
+            "name": f"{row['source']} ({row['model']})",
+            "error": (row["standard_error_per_year"] or 0) / found if found else None,
+        }
+        for row in sorted(check.table, key=lambda row: -row["frequency_per_year"])
+        for found in [row["simulated_per_year"]]
+    ]
+    named = {"name": "Source (model)", "frequency_per_year": "Calculated", "simulated_per_year": "Simulated"}
+    return Table(
+        [*(column(*item) for item in named.items()), column("error", "Standard error", "share"), column("status")], rows
+    )

@@ -13,7 +13,7 @@ from geocrash._table import Table
 if TYPE_CHECKING:
     from rich.console import Console
 
-_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
 def printable(text: str) -> str:
@@ -66,3 +66,7 @@ def _finite(value: Any) -> Any:
 def json_text(value: Any) -> str:
     """JSON has no NaN or infinity, so they become null."""
     return json.dumps(_finite(value), indent=2) + "\n"
+
+
+def longest_word(text: str) -> int:
+    return max(map(len, text.split()), default=0)

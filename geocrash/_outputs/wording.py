@@ -2,7 +2,28 @@
 
 from collections.abc import Sequence
 
-from geocrash._assess.assessment import Assessment, Check
+from geocrash._assess.assessment import Assessment, Check, Screened
+
+CLASS_WORDS = {
+    "small_military": "small military aircraft",
+    "large_military": "large military aircraft",
+    "ga_piston": "general aviation (piston)",
+    "ga_turboprop": "general aviation (turboprop)",
+    "ga_turbojet": "general aviation (jet)",
+    "air_taxi": "air taxis",
+    "air_carrier": "air carriers",
+    "helicopter": "helicopters",
+}
+KIND_WORDS = {
+    "airport": "Airport",
+    "heliport": "Heliport",
+    "airway": "Airway",
+    "military_route": "Military route",
+    "airspace": "Airspace",
+    "area": "Flying area",
+    "tracks": "Recorded tracks",
+    "regional": "Regional traffic",
+}
 
 
 def frequency_text(value: float) -> str:
@@ -35,17 +56,17 @@ def times_text(ratio: float) -> str:
 def percent_text(share: float) -> str:
     """A share that is not quite nothing, or not quite all, never reads as if it were."""
     if 0 < share < 0.0005:
-        return "under 0.1%"
-    return "over 99.9%" if 0.9995 <= share < 1 - 1e-9 else f"{share:.1%}"
+        return "<0.1%"
+    return ">99.9%" if 0.9995 <= share < 1 - 1e-9 else f"{share:.1%}"
 
 
 def in_words(items: Sequence[str]) -> str:
-    """A, B and C. With commas inside the items, semicolons part them."""
+    """A, B and C. With commas inside the items, outside brackets, semicolons part them."""
     if len(items) < 2:
         return "".join(items)
     return (
         f"{'; '.join(items[:-1])}; and {items[-1]}"
-        if any("," in each for each in items)
+        if any("," in each.partition("(")[0] for each in items)
         else f"{', '.join(items[:-1])} and {items[-1]}"
     )
 
@@ -56,3 +77,20 @@ def ratio_text(assessment: Assessment) -> str:
 
 def check_word(check: Check) -> str:
     return {True: "met", False: "NOT MET", None: "counted"}[check.passed]
+
+
+def outcome_text(row: Screened) -> str:
+    """What became of something nearby."""
+    sources = ", ".join(row.sources)
+    return {
+        "assessed": f"Assessed in {sources}",
+        "out of range": f"Out of the range of {sources}",
+        "past crashes only": "No source of its own; in the crash record",
+        "controlled airspace": "Controlled airspace, which is no flow of traffic",
+        "not assessed": "Not assessed",
+    }[row.outcome]
+
+
+def class_text(aircraft: str) -> str:
+    """A class of the site's own keeps its name."""
+    return CLASS_WORDS.get(aircraft, aircraft)

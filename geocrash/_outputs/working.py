@@ -8,6 +8,7 @@ from geocrash._assess.assessment import SourceResult, TermResult
 from geocrash._models.initiation import NO_REDUCTION
 from geocrash._models.terms import Factor, FieldDisplay
 from geocrash._outputs.measures import number_text, quantity_text
+from geocrash._outputs.wording import class_text
 from geocrash._problem.facility import Facility
 from geocrash._problem.scene import Scene
 
@@ -21,6 +22,7 @@ class Line(NamedTuple):
     numbers: str
     frequency: str
     spatial: str  # how the factor that depends on position comes about
+    per_year: float
 
 
 class Equation(NamedTuple):
@@ -33,20 +35,22 @@ class Equation(NamedTuple):
 
 
 def equations(result: SourceResult) -> list[Equation]:
-    scene, found = result.source.scene, dict[tuple[str, str], Equation]()
+    scene, found = result.source.scene, dict[tuple[object, ...], Equation]()
     for each in result.terms:
         factors, display = _factors(each), each.term.display
         symbols = f"F = {_product(factors, _symbol)}"
         formula = display.formula and f"{display.symbol} = {_filled(display, _symbol)}"
         meanings = [(factor.symbol, factor.meaning) for factor in (*factors, *display.given) if factor.meaning]
         line = Line(
-            ", ".join(filter(None, (each.term.aircraft, each.term.label))),
+            ", ".join(filter(None, (class_text(each.term.aircraft), each.term.label))),
             _product(factors, lambda factor: _number(scene, factor, 5)),
             f"{number_text(each.frequency)} /yr",
             _field_working(scene, each),
+            each.frequency,
         )
-        found.setdefault((symbols, formula), Equation(symbols, formula, list(dict.fromkeys(meanings)), []))
-        found[symbols, formula].lines.append(line)
+        # A symbol may mean one thing for take-offs and another for landings.
+        form = Equation(symbols, formula, list(dict.fromkeys(meanings)), [])
+        found.setdefault((symbols, formula, *form.meanings), form).lines.append(line)
     return list(found.values())
 
 
@@ -83,6 +87,8 @@ def _field_working(scene: Scene, each: TermResult) -> str:
     unused = (factor for factor in display.given if f"{{{factor.symbol}}}" not in display.formula)
     given = [f"{factor.symbol} = {quantity_text(scene, factor.value, factor.unit)}" for factor in unused]
     steps = [_filled(display, lambda factor: _number(scene, factor)), *given]
+    if here == mean and not display.given:
+        return ""  # It would only repeat the formula and the factor.
     value = here if here == mean else f"{here} at the location, and {mean} as the mean over the site"
     return (
         f"{display.symbol}: {'; '.join(filter(None, steps))} → {value}" if any(steps) else f"{display.symbol} = {value}"

@@ -1,5 +1,6 @@
 """The target as a whole: where its structures stand, and how large they are to each class of aircraft."""
 
+import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -50,6 +51,37 @@ class Facility:
 
     def area(self, aircraft: str) -> float:
         return float(self.areas(aircraft).sum())
+
+    @cached_property
+    def laid_out(self) -> dict[int, BaseGeometry]:
+        """For a picture alone: each structure that has no footprint as a box to scale, in rows about the location.
+
+        Beside footprints, the rows lie to the south of them.
+        """
+        own = {number: each for number, each in enumerate(self.structures) if each.footprint is None}
+        if not own:
+            return {}
+        ordered = dict(sorted(own.items(), key=lambda item: -item[1].width))
+        pitch = 1.25 * max(each.length for each in own.values())
+        gap = 0.2 * pitch  # between rows, for the labels
+        across = max(round(math.sqrt(sum(each.width + gap for each in own.values()) * 1.3 / pitch)), 1)
+        corners, top, sized = [], 0.0, list(ordered.values())
+        for row in (sized[first : first + across] for first in range(0, len(sized), across)):
+            corners += [
+                (pitch * at - each.length / 2, top - each.width, pitch * at + each.length / 2, top)
+                for at, each in enumerate(row)
+            ]
+            top -= row[0].width + gap
+        boxes = np.array(corners)
+        east, south = boxes[:, 0].min() + boxes[:, 2].max(), boxes[:, 1].min()
+        shift = [-east / 2, shapely.total_bounds(self.footprints)[1] - gap if self.footprints else -south / 2]
+        return dict(zip(ordered, shapely.box(*(boxes + np.tile(shift, 2)).T), strict=True))
+
+    @cached_property
+    def plan_edge(self) -> float:
+        """How far from the location a picture of the structures must reach."""
+        boxes = np.abs(shapely.get_coordinates([*self.footprints, *self.laid_out.values()]))
+        return max(1.2 * float(boxes.max()), 40.0)
 
     @cached_property
     def is_placed(self) -> Flags:

@@ -1,7 +1,7 @@
 """A source as its model sees it: geometry on the site's plane, and traffic a year."""
 
 import math
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TypeVar
@@ -186,6 +186,17 @@ class Source:
             traffic = "the whole source" if altitude is None else f"all the traffic at {altitude}"
             self.warn(f"'exclude' removes {traffic}, which then contributes nothing.")
         return rest
+
+    def bands(self) -> Iterator[tuple[str, BaseGeometry, BaseGeometry | None]]:
+        """For maps: each route's name, its ground after `exclude`, and its middle line if it has a width."""
+        for piece in self.pieces:
+            if (whole := piece.geometry) is None:
+                continue
+            for route, band in zip(piece.routes, piece._bands, strict=True):
+                own = whole if len(piece.routes) == 1 else shapely.union_all(band)
+                own = own if piece.exclude is None or own is whole else own.intersection(whole)
+                line = route.geometry if piece.has("line") and own.area else None
+                yield route.name or "", own, line if line is None or piece.exclude is None else line.intersection(own)
 
     @cached_property
     def geometry(self) -> BaseGeometry | None:

@@ -1,6 +1,8 @@
 """Ground elevation from a GeoTIFF or an SRTM tile."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +14,7 @@ from geocrash._arrays import Floats
 from geocrash._errors import InputError, located
 from geocrash._files import existing_file, sha256
 from geocrash._notes import Notes
-from geocrash._projection import WGS84, lonlat_mapping, raster_environment
+from geocrash._projection import WGS84, lonlat_mapping, raster_environment, wrapped
 from geocrash._readers.containers.archives import ZIP_MARK
 from geocrash._readers.containers.foreign import refuse_foreign
 from geocrash._readers.containers.sidecars import TIFF_MARKS
@@ -27,27 +29,53 @@ _SETTINGS = {"GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR", "GDAL_PAM_ENABLED": "N
 _SURVEY_FOOT = 1200 / 3937
 _SURVEY_FEET = ("us survey foot", "us survey feet", "ftus", "us-ft", "foot_us")
 # Beyond the lowest and highest land, so a value outside is a void that the file did not declare, or a wrong unit.
-_LOWEST_M, _HIGHEST_M = -500.0, 9000.0
+LOWEST_GROUND, HIGHEST_GROUND = -500.0, 9000.0
 
 
 def ground_elevation(path: Path, lonlat: Floats, notes: Notes, unit: str | None = None) -> Floats:
     """Metres above sea level in the cell that holds each (longitude, latitude)."""
+    points = np.asarray(lonlat, dtype=float).reshape(-1, 2)
+    with open_terrain(path, points, notes) as (raster, about):
+        return _heights(raster, about, points, notes, unit)
+
+
+@contextmanager
+def reading_raster(path: Path, kind: str) -> Iterator[None]:
+    """GDAL reads no file but the one that it is given, and its errors become ours."""
     import rasterio
 
-    path = existing_file(path)
-    points = np.asarray(lonlat, dtype=float).reshape(-1, 2)
     with located(file=path):
-        is_tiff = _is_tiff(path)
         try:
             with raster_environment(**_SETTINGS), warnings.catch_warnings():
                 warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-                with rasterio.open(path, driver="GTiff") if is_tiff else srtm.open_tile(path, points) as raster:
-                    notes.files[path] = sha256(path)
-                    own = own_description(raster)
-                    return _heights(raster, with_sidecars(own, path, notes) if is_tiff else own, points, notes, unit)
+                yield
         except (rasterio.errors.RasterioError, rasterio.errors.CRSError, UnicodeError):
-            kind = "GeoTIFF" if is_tiff else "tile"
             raise InputError(f"the {kind} is cut off or damaged", "Copy or export it again.") from None
+
+
+@contextmanager
+def open_terrain(path: Path, lonlat: Floats, notes: Notes) -> Iterator[tuple[Any, Description]]:
+    """Of an archive's tiles, the one that holds these points."""
+    import rasterio
+
+    path = existing_file(path)
+    with located(file=path):
+        is_tiff = _is_tiff(path)
+    with (
+        reading_raster(path, "GeoTIFF" if is_tiff else "tile"),
+        rasterio.open(path, driver="GTiff") if is_tiff else srtm.open_tile(path, lonlat) as raster,
+    ):
+        notes.files[path] = sha256(path)
+        about = with_sidecars(own_description(raster), path, notes) if is_tiff else own_description(raster)
+        if about.crs is None or about.transform is None or about.transform.is_degenerate:
+            raise InputError("the file does not say where it lies on the Earth", "Export it as a GeoTIFF with a CRS.")
+        if raster.count > 2 or "complex" in raster.dtypes[0]:
+            raise InputError(
+                f"it has {raster.count} bands, like a picture", "Give a raster with one band of elevations."
+            )
+        block = int(np.prod(raster.block_shapes[0], dtype=float))
+        _limits.require_at_most(block, _limits.RASTER_CELLS, "cells in one block", "Save the GeoTIFF with tiles.")
+        yield raster, about
 
 
 def _is_tiff(path: Path) -> bool:
@@ -64,21 +92,13 @@ def _is_tiff(path: Path) -> bool:
 
 
 def _heights(raster: Any, about: Description, points: Floats, notes: Notes, unit: str | None) -> Floats:
-    crs, transform = about.crs, about.transform
-    if crs is None or transform is None or transform.is_degenerate:
-        raise InputError("the file does not say where it lies on the Earth", "Export it as a GeoTIFF with a CRS.")
-    if raster.count > 2 or "complex" in raster.dtypes[0]:
-        raise InputError(f"it has {raster.count} bands, like a picture", "Give a raster with one band of elevations.")
-    block = int(np.prod(raster.block_shapes[0], dtype=float))
-    _limits.require_at_most(block, _limits.RASTER_CELLS, "cells in one block", "Save the GeoTIFF with tiles.")
-    cells, which = np.unique(_cells(raster, crs, transform, points, notes), axis=0, return_inverse=True)
+    cells, which = np.unique(_cells(raster, about, points, notes), axis=0, return_inverse=True)
     stored = [raster.read(1, window=((row, row + 1), (col, col + 1)), masked=True) for col, row in cells.tolist()]
-    values = np.array([cell.astype(float).filled(np.nan)[0, 0] for cell in stored])[which.ravel()]
-    if about.void is not None:  # It was written in decimals, and the cells may be in single precision.
-        values[np.isclose(values, about.void, rtol=1e-7, atol=0)] = np.nan
-    heights: Floats = (values * about.scale + about.offset) * _metres_per_unit(about.unit, crs, unit, notes)
+    heights = in_metres(np.array([cell.astype(float).filled(np.nan)[0, 0] for cell in stored]), about, unit, notes)[
+        which.ravel()
+    ]
     for (lon, lat), height in zip(points, heights, strict=True):
-        if not _LOWEST_M <= height <= _HIGHEST_M:
+        if not LOWEST_GROUND <= height <= HIGHEST_GROUND:
             found = "no data" if np.isnan(height) else f"the impossible elevation {height:g} m"
             raise InputError(
                 f"the terrain has {found} at latitude {lat:.5f}, longitude {lon:.5f}",
@@ -87,23 +107,42 @@ def _heights(raster: Any, about: Description, points: Floats, notes: Notes, unit
     return heights
 
 
-def _cells(raster: Any, crs: pyproj.CRS, transform: Any, points: Floats, notes: Notes) -> Any:
-    """The column and row of each point."""
-    lon, lat = points.T.tolist()
-    x, y = np.array(pyproj.Transformer.from_crs(WGS84, crs.to_2d(), always_xy=True).transform(lon, lat))
+def in_metres(values: Floats, about: Description, unit: str | None, notes: Notes) -> Floats:
+    """From stored values, of which the voids become NaN."""
+    assert about.crs is not None
+    if about.void is not None:  # It was written in decimals, and the cells may be in single precision.
+        values = np.where(np.isclose(values, about.void, rtol=1e-7, atol=0), np.nan, values)
+    return (values * about.scale + about.offset) * _metres_per_unit(about.unit, about.crs, unit, notes)
+
+
+def cells_at(raster: Any, about: Description, lonlat: Floats) -> Floats:
+    """The column and row of each point, with their fractions. It may lie off the raster."""
+    crs, transform = about.crs, about.transform
+    assert crs is not None
+    x, y = np.array(pyproj.Transformer.from_crs(WGS84, crs.to_2d(), always_xy=True).transform(*lonlat.T.tolist()))
     if crs.is_geographic:  # Its longitudes may run from 0 to 360, or across the antimeridian.
-        west = transform.c + min(0, transform.a * raster.width) + min(0, transform.b * raster.height)
-        x = np.where((x < west) | (x >= west + 360), west + (x - west) % 360, x)
+        middle = transform.c + (transform.a * raster.width + transform.b * raster.height) / 2
+        x = np.where(np.abs(x - middle) > 180, middle + wrapped(x - middle), x)
     inverse = ~transform
     with np.errstate(invalid="ignore"):
-        cells = np.column_stack([inverse.a * x + inverse.b * y + inverse.c, inverse.d * x + inverse.e * y + inverse.f])
+        return np.column_stack([inverse.a * x + inverse.b * y + inverse.c, inverse.d * x + inverse.e * y + inverse.f])
+
+
+def _cells(raster: Any, about: Description, points: Floats, notes: Notes) -> Any:
+    """The column and row of each point."""
+    assert about.crs is not None
+    cells = cells_at(raster, about, points)
     outside = ~((cells >= 0) & (cells <= (raster.width, raster.height))).all(axis=1)
     if outside.any():
         raise InputError(
             f"the terrain does not cover latitude {points[outside][0, 1]:.5f}, longitude {points[outside][0, 0]:.5f}",
             "Check the location, or give terrain that covers it.",
         )
-    lonlat_mapping(crs.to_2d(), np.column_stack([x, y]), notes)  # records the operation
+    lonlat_mapping(
+        about.crs.to_2d(),
+        np.column_stack([cells, np.ones(len(cells))]) @ np.reshape(about.transform[:6], (2, 3)).T,
+        notes,
+    )  # records the operation
     return np.minimum(cells.astype(int), (raster.width - 1, raster.height - 1))
 
 

@@ -7,7 +7,7 @@ from geocrash._errors import InputError
 from geocrash._keys.data import ShapeSpec
 from geocrash._keys.options import Kind
 from geocrash._keys.validation import dotted
-from geocrash._notes import Notes
+from geocrash._notes import HOW_READ, Notes, remark
 from geocrash._problem.places import Place
 from geocrash._site.loading import Inputs
 from geocrash._site.places import MARGIN, Need, find_place
@@ -44,4 +44,5 @@ def read_backdrop(inputs: Inputs, radius: float) -> Backdrop:
     for name, spec in inputs.spec.shapes.items():
         uses = inputs.spec.uses_of(name)  # The same corners can make an area or a line.
         shapes[name] = find_place(reader, spec, dotted(("shapes", name)), need, uses[0].kind if uses else "any")
+    reader.notes.warnings = [remark(each, HOW_READ) for each in reader.notes.warnings]  # They concern a picture.
     return Backdrop(layers, shapes, reader.notes)

@@ -22,7 +22,19 @@ _FORMS = (
     {"length", "footprint", "table"},
 )
 _SHORT_FORMS = {"threshold": "frequency"} | dict.fromkeys(
-    ("area", "line", "exclude", "footprint", "table", "sites", "locations", "terrain", "distances", "glide_ratios"),
+    (
+        "area",
+        "line",
+        "exclude",
+        "footprint",
+        "table",
+        "sites",
+        "locations",
+        "terrain",
+        "image",
+        "distances",
+        "glide_ratios",
+    ),
     "file",
 )
 

@@ -48,6 +48,14 @@ class ThresholdSpec(Section):
         return self.frequency or (self.probability or 0) / (self.period or 1)
 
 
+class ImageSpec(Section):
+    """A picture for the maps. It changes no result."""
+
+    file: str
+    crs: str | None = None
+    origin: str | None = None
+
+
 class StructureSpec(Section):
     length: Length | None = None
     width: Length | None = None
@@ -140,6 +148,7 @@ class SiteSpec(Section):
     elevation: Elevation | None = None
     data: Annotated[list[str], BeforeValidator(as_list)] = Field(default_factory=list)
     terrain: TableValue | None = None
+    image: Annotated[ImageSpec, short_form("file")] | None = None
     extent: LengthOrZero = 0.0
     threshold: Annotated[ThresholdSpec, short_form("frequency")] | None = None
     effective_area: Literal["doe", "swept"] = "doe"

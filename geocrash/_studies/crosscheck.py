@@ -24,6 +24,10 @@ DEFAULT_SEED = 0
 STANDARD_ERRORS, ALLOWANCE = 4, 0.01  # the allowance is for the calculation's own means over the site
 GLIDE_ALLOWANCE = 0.05  # along tracks, where the calculation also takes a climb as level pieces
 _FEWEST_HITS, _LARGEST_ERROR = 30, 0.05
+AGREEMENT_RULE = (
+    f"The two agree if they differ by no more than {STANDARD_ERRORS} standard errors plus {ALLOWANCE:.0%} "
+    f"({GLIDE_ALLOWANCE:.0%} for glides from tracks). Both use the same inputs and laws, so this tests neither."
+)
 
 
 class SimulatedRow(TypedDict):
@@ -63,9 +67,12 @@ class CrossCheck:
         return f"The simulation agrees with the calculation for {len(checked)} of {len(self.table)} sources{share}."
 
     @property
+    def doubts(self) -> list[str]:
+        return [f"{row['source']}: {row['note']}" for row in self.table if row["status"] == INCONCLUSIVE]
+
+    @property
     def warnings(self) -> list[str]:
-        unsure = [f"{row['source']}: {row['note']}" for row in self.table if row["status"] == INCONCLUSIVE]
-        return self.assessment.warnings + unsure
+        return self.assessment.warnings + self.doubts
 
 
 def cross_check(inputs: Inputs, seed: int = DEFAULT_SEED, scanning: Scanning | None = None) -> CrossCheck:

@@ -3,10 +3,15 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from geocrash._assess.advisories import Advisory
 from geocrash._assess.assessment import Assessment
+from geocrash._assess.calculate import case_not_run
 from geocrash._errors import InputError
+from geocrash._notes import NO_EFFECT, remark
 from geocrash._site.cases import DEFAULT_CASE
+from geocrash._site.loading import Inputs
 from geocrash._studies.compare import ComparedCase, Comparison, compare_cases
+from geocrash._studies.crosscheck import CrossCheck, cross_check
 from geocrash._studies.surface import FrequencySurface, overview
 from geocrash._studies.uncertainty import Uncertainty, propagate
 
@@ -17,7 +22,16 @@ class Review:
     surface: FrequencySurface
     comparisons: dict[str | None, Comparison]  # by group; the cases in no group come first
     uncertainty: Uncertainty | None
-    skipped: list[str]  # what could not be run with the changed keys, and why
+    cross_check: CrossCheck | None
+    skipped: list[str]  # what could not be run, and why
+
+    @property
+    def advisories(self) -> list[Advisory]:
+        """The assessment's warnings, with those of the studies and of the maps' files."""
+        check, surface = self.cross_check, self.surface
+        disagrees = [check.conclusion] if check is not None and check.disagrees else []
+        drawn = (*surface.backdrop.notes.warnings, *surface.setting.notes.warnings)
+        return self.assessment.advisories(*disagrees, *self.skipped, *drawn)
 
     @property
     def cases(self) -> list[ComparedCase]:
@@ -33,12 +47,11 @@ def review(
     skipped, uncertainty = [], None
     for name in (DEFAULT_CASE, *inputs.document.cases):
         try:
-            (case,) = compare_cases(inputs.document, [name], None, inputs.changes, scanning).cases
+            (case,) = compare_cases(inputs.document, [name], None, inputs.changes, scanning, omissions=False).cases
         except InputError as error:
             if not inputs.changes:
                 raise
-            reason = str(error).replace(inputs.document.label, inputs.document.stem)
-            skipped.append(f"The case '{name}' is not compared, since the changed keys do not fit it. {reason}")
+            skipped.append(case_not_run(inputs, name, error))
         else:
             groups.setdefault(case.group, []).append(case)
     try:
@@ -46,7 +59,17 @@ def review(
     except InputError as error:
         if not inputs.changes and inputs.case == DEFAULT_CASE:
             raise
-        reason = str(error).replace(inputs.document.label, inputs.document.stem)
-        skipped.append(f"The uncertainty is not shown, since its distributions do not fit this case. {reason}")
+        skipped.append(
+            _not_shown("The uncertainty is not shown, since its distributions do not fit this case.", inputs, error)
+        )
+    try:
+        check = cross_check(inputs, scanning=scanning)
+    except InputError as error:  # The assessment stands without it.
+        check = None
+        skipped.append(_not_shown("The cross-check could not be run.", inputs, error))
     comparisons = {group: Comparison(tuple(cases), {}) for group, cases in groups.items()}
-    return Review(assessment, overview(assessment, within, progress), comparisons, uncertainty, skipped)
+    return Review(assessment, overview(assessment, within, progress), comparisons, uncertainty, check, skipped)
+
+
+def _not_shown(what: str, inputs: Inputs, error: InputError) -> str:
+    return remark(f"{what} {str(error).replace(inputs.document.label, inputs.document.stem)}", NO_EFFECT)

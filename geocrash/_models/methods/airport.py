@@ -55,6 +55,10 @@ def _pattern(value: object) -> object:
 
 class AirportModel(Model):
     name: ClassVar = "airport"
+    summary: ClassVar = (
+        "Each class's take-offs and landings are multiplied by its crash rate, and the crashes are spread about the "
+        "airport's real runways."
+    )
     equation: ClassVar = "movements × crash rate × crash location"
     traffic: ClassVar = ("airport",)
     covers_airports: ClassVar = True

@@ -37,6 +37,9 @@ def edge_adjustment(distance: Floats, width: float, decay: float) -> Floats:
 
 class BscAirway(AirwayModel):
     name: ClassVar = "bsc_airway"
+    summary: ClassVar = (
+        "The airway is taken as straight and evenly flown, and its crashes thin out exponentially beyond its edge."
+    )
     equation: ClassVar = "BSC Eq. 4"
 
     decay: PerLength | None = None
@@ -76,6 +79,9 @@ class BscOverflight(CylinderModel):
     """F = N λ p_c A / (2 R). The share p_c is counted from glide ratios (4.3.2), or stated."""
 
     name: ClassVar = "bsc_overflight"
+    summary: ClassVar = (
+        "Crossings of a cylinder about the site are counted, with the share of their glides that end across the site."
+    )
     equation: ClassVar = "BSC Eq. 7"
     traffic: ClassVar = ("crossings",)
 
@@ -135,6 +141,10 @@ class BscOutside(CylinderModel):
     """Φ_c = sector × Φ₀ [1 - F(R - a)]: only the radius beyond the site's own is credited (4.3.3)."""
 
     name: ClassVar = "bsc_outside"
+    summary: ClassVar = (
+        "The crash density outside a cylinder about the site is reduced to the share of crashes that travel far "
+        "enough to reach the site."
+    )
     equation: ClassVar = "BSC Eq. 11"
     traffic: ClassVar = ("crash_density", "flight_hours", "crashes")
 

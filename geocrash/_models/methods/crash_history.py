@@ -22,6 +22,7 @@ class AverageDensity(Model):
     """Crashes / (years × area), taken as the same everywhere."""
 
     name: ClassVar = "average_density"
+    summary: ClassVar = "One crash density is taken to hold everywhere in the area."
     equation: ClassVar = "average crash density (Lin Eq. 4, BSC 3.2.14)"
     traffic: ClassVar = ("crashes", "crash_density")
 
@@ -42,6 +43,9 @@ class BayesianGrid(Model):
     """
 
     name: ClassVar = "bayesian_grid"
+    summary: ClassVar = (
+        "Past crashes are counted in the cells of a grid, and each cell's density is drawn toward the mean of the area."
+    )
     equation: ClassVar = "location-dependent crash density (Lin 2.2.1)"
     traffic: ClassVar = ("crashes",)
 

@@ -31,6 +31,10 @@ _SMOOTH = FieldDisplay("b", "the smoothed record of accidents away from runways,
 
 class CrashRecord(Model):
     name: ClassVar = "crash_record"
+    summary: ClassVar = (
+        "The density of general aviation's crashes is fitted to past accidents. It has one part about every runway "
+        "and a smooth background."
+    )
     equation: ClassVar = "fit to the crash record: runways, and a smooth background"
     holds_past_crashes: ClassVar = True
     traffic: ClassVar = ("crash_record",)

@@ -17,6 +17,10 @@ class DamonOutside(CylinderModel):
     """F = N_a A f_e (R_max - R) / (R_max - R_min). The ratio is held between 0 and 1, where his integral ends."""
 
     name: ClassVar = "damon_outside"
+    summary: ClassVar = (
+        "Of the mishaps outside a cylinder about the site, those that glide are spread evenly between a least and a "
+        "greatest distance."
+    )
     equation: ClassVar = "Damon's formula for flights outside the restricted area"
     traffic: ClassVar = ("crash_density", "flight_hours", "crashes")
 
@@ -55,6 +59,9 @@ class DamonOverflight(CylinderModel):
     """F = N λ A / (2 R): BSC Eq. 7 without p_c."""
 
     name: ClassVar = "damon_overflight"
+    summary: ClassVar = (
+        "Every mishap on a crossing of a cylinder about the site counts, with no credit for gliding out of it."
+    )
     equation: ClassVar = "Damon's formula for overflights"
     traffic: ClassVar = ("crossings",)
 

@@ -32,6 +32,7 @@ class FlightHourDensity(Model):
     """f = (hours a year in the area / the area) β A."""
 
     name: ClassVar = "flight_hour_density"
+    summary: ClassVar = "The hours flown in an area are spread evenly over it, and multiplied by a crash rate per hour."
     equation: ClassVar = "Lin Eq. 10 and 11"
     traffic: ClassVar = ("tracks",)
 

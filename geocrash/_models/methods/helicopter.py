@@ -17,6 +17,9 @@ class HelicopterRoute(Model):
     """F = N P A / (2 s L): crashes fall evenly along a flight of length L, within s either side of its path."""
 
     name: ClassVar = "helicopter_route"
+    summary: ClassVar = (
+        "Crashes fall evenly along a helicopter's flight, within a set distance on either side of its path."
+    )
     equation: ClassVar = "DOE-STD-3014 helicopter route"
     traffic: ClassVar = ("flights",)
     screen: ClassVar = "helicopter"

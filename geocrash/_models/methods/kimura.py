@@ -38,6 +38,7 @@ class KimuraOverhead(_JetRoute):
     """F = N λ L, for a route straight over a target of length L; otherwise nothing."""
 
     name: ClassVar = "kimura_overhead"
+    summary: ClassVar = "Flights keep to the route's centre line, and count only if it passes straight over the site."
     equation: ClassVar = "Kimura Eq. 3"
 
     length: Length | None = None
@@ -67,6 +68,10 @@ class KimuraRoute(_JetRoute):
     """F = N λ A / (2 g h), for a route within g h of the target."""
 
     name: ClassVar = "kimura_route"
+    summary: ClassVar = (
+        "Flights keep to the route's centre line, and their crashes land evenly within a glide's distance on either "
+        "side."
+    )
     equation: ClassVar = "Kimura Eq. 4"
 
     glide_ratio: Positive
@@ -94,6 +99,9 @@ class KimuraCentre(Model):
     """F_c = (N_c A_u / N_u A_c) (N_u p / A_u) A: the national crash density, scaled by the centre's traffic density."""
 
     name: ClassVar = "kimura_centre"
+    summary: ClassVar = (
+        "The national crash density is scaled by the density of traffic in the air traffic control centre."
+    )
     equation: ClassVar = "Kimura Eq. 5 to 7"
     traffic: ClassVar = ("flights",)
 

@@ -141,6 +141,9 @@ class Lin(Model):
     """f = Σ_j C_j A_j Σ_k 1 / (2 d_jk). The sum has no finite mean, so d has a floor."""
 
     name: ClassVar = "lin"
+    summary: ClassVar = (
+        "Each recorded flight counts once, in inverse proportion to its distance at its closest approach."
+    )
     equation: ClassVar = "Lin Eq. 8, with a floor on the distance"
     traffic: ClassVar = ("tracks",)
 
@@ -197,6 +200,9 @@ class LinBins(Lin):
     """f = Σ_j Σ_i N_ij C_j A_j / (w_i + 2 d_i), under the same floor. `bins` is one width, or a list of edges."""
 
     name: ClassVar = "lin_bins"
+    summary: ClassVar = (
+        "Recorded flights are grouped by their closest approach, and each group counts as an airway at that distance."
+    )
     equation: ClassVar = "Lin Eq. 9, with a floor on the distance"
 
     bins: Annotated[list[LengthOrZero], BeforeValidator(as_list), Key(min_length=1)] | None = None

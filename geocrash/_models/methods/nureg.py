@@ -14,6 +14,10 @@ class Nureg(AirwayModel):
     """F = N λ A / (w + 2 d), with d = 0 inside the airway."""
 
     name: ClassVar = "nureg"
+    summary: ClassVar = (
+        "The airway is taken as straight, and its crashes are spread evenly over its width plus twice the distance to "
+        "the site."
+    )
     equation: ClassVar = "NUREG-0800 airway formula (Lin Eq. 1 and 3, Ragan Eq. 6)"
     screen: ClassVar = "airway"
 

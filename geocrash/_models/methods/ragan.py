@@ -26,6 +26,10 @@ class RaganArea(Model):
     """
 
     name: ClassVar = "ragan_area"
+    summary: ClassVar = (
+        "Crashes begin evenly over the area, and count by the share of the crash range about the site that lies "
+        "within it."
+    )
     equation: ClassVar = "Ragan Eq. 1, 2, 4 and 5"
     traffic: ClassVar = ("flight_hours", "crossings", "crash_density", "crashes")
 
@@ -75,6 +79,10 @@ class RaganAirway(AirwayModel):
     """Eq. 7. With no range, A_d/A_c is his bound: 1/2 outside the airway and 1 inside."""
 
     name: ClassVar = "ragan_airway"
+    summary: ClassVar = (
+        "The airway is taken as straight, and counts by the share of the crash range about the site that lies within "
+        "it."
+    )
     equation: ClassVar = "Ragan Eq. 7 and 8"
 
     range: Length | None = None
@@ -103,6 +111,9 @@ class DroppedObjects(Model):
     """F = N α π A / (L D), for a site within the area."""
 
     name: ClassVar = "dropped_objects"
+    summary: ClassVar = (
+        "Objects fall evenly along each sortie, and those that fall within the area are spread evenly over it."
+    )
     equation: ClassVar = "Ragan Eq. 9"
     traffic: ClassVar = ("crossings",)
     hazard: ClassVar = "dropped objects"
@@ -126,6 +137,9 @@ class WholePath(Model):
     """N λ π / L with no reduction: as many crashes glide in from outside the area as glide out of it."""
 
     name: ClassVar = "whole_path"
+    summary: ClassVar = (
+        "Straight crossings of the area count along their whole paths, so that as many crashes glide in as glide out."
+    )
     equation: ClassVar = "whole paths of straight crossings (Ragan Eq. 5, Damon)"
     traffic: ClassVar = ("crossings",)
 

@@ -24,6 +24,10 @@ class RunwayModel(Model):
     """The frame has its origin at the runway's centre, +x in the direction of flight and +y to the left."""
 
     name: ClassVar = "runway"
+    summary: ClassVar = (
+        "Take-offs and landings on one runway are multiplied by a crash rate and by a table of crash locations, both "
+        "from the site file."
+    )
     equation: ClassVar = "DOE-STD-3014 four-factor formula"
     traffic: ClassVar = ("operations",)
     covers_airports: ClassVar = True

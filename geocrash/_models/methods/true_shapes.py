@@ -35,6 +35,9 @@ class _Ranged(TrueShape):
 
 class DiskModel(_Ranged):
     name: ClassVar = "disk"
+    summary: ClassVar = (
+        "Crashes begin over the source's real shape, and land evenly within the crash range of where they began."
+    )
     equation: ClassVar = "true shape, even within the crash range (Ragan Eq. 1, 4 and 7)"
 
     def scattering(self, source: Source, aircraft: str, height: float) -> Scattering:
@@ -44,6 +47,9 @@ class DiskModel(_Ranged):
 
 class BandModel(_Ranged):
     name: ClassVar = "band"
+    summary: ClassVar = (
+        "Crashes begin over the source's real shape. Beside a straight route they land evenly across the crash range."
+    )
     equation: ClassVar = "true shape, even across the glide range (Kimura Eq. 4)"
 
     def scattering(self, source: Source, aircraft: str, height: float) -> Scattering:
@@ -53,6 +59,10 @@ class BandModel(_Ranged):
 
 class ExponentialModel(TrueShape):
     name: ClassVar = "exponential"
+    summary: ClassVar = (
+        "Crashes begin over the source's real shape. Beside a straight route they thin out exponentially with the "
+        "distance from it."
+    )
     equation: ClassVar = "true shape, Solomon's exponential decay (BSC Eq. 2 to 4)"
 
     decay: PerLength | None = None
@@ -66,6 +76,9 @@ class ExponentialModel(TrueShape):
 
 class UniformModel(_Ranged):
     name: ClassVar = "uniform"
+    summary: ClassVar = (
+        "Crashes begin over the source's real shape, and travel any distance up to the crash range with equal chance."
+    )
     equation: ClassVar = "true shape, glide distances spread evenly (Damon)"
 
     min_range: LengthOrZero | None = None
@@ -88,6 +101,9 @@ class UniformModel(_Ranged):
 
 class EmpiricalModel(TrueShape):
     name: ClassVar = "empirical"
+    summary: ClassVar = (
+        "Crashes begin over the source's real shape, and travel the distances that were observed in past mishaps."
+    )
     equation: ClassVar = "true shape, observed crash distances (BSC Eq. 11)"
 
     distances: DistancesValue
@@ -100,6 +116,10 @@ class EmpiricalModel(TrueShape):
 
 class GlideModel(TrueShape):
     name: ClassVar = "glide"
+    summary: ClassVar = (
+        "Crashes begin over the source's real shape, and glide from their height at the ratios that were observed in "
+        "past mishaps."
+    )
     equation: ClassVar = "true shape, observed glide ratios times the height (BSC 4.3.2)"
 
     glide_ratios: RatiosValue

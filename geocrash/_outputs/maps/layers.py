@@ -1,4 +1,4 @@
-"""What there is to draw, on the site's plane. The map, the still map and the GeoPackage all show these layers."""
+"""What there is to draw, on the site's plane. The GeoPackage holds these layers, and the maps are made from them."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -22,6 +22,8 @@ from geocrash._units import base_size
 class MapFeature(NamedTuple):
     geometry: BaseGeometry
     values: dict[str, Any]
+    centre: BaseGeometry | None = None  # of a band
+    is_faint: bool = False
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,8 @@ class MapLayer:
     features: list[MapFeature]
     name: str = ""  # of the user's layer, the source or the class, where there are several of a kind
     thinned_from: int | None = None
-    is_labelled: bool = True
+    source_kind: str = ""
+    is_small: bool = False  # a source that is folded into the group of small ones
 
 
 def gather(assessment: Assessment, surface: FrequencySurface, most_tracks: int | None = None) -> list[MapLayer]:
@@ -39,10 +42,11 @@ def gather(assessment: Assessment, surface: FrequencySurface, most_tracks: int |
     sources = [*surface.assessment.sources, *(each.result for each in assessment.other_hazards if each.result)]
     layers = [
         *(MapLayer("context", _drawn(inputs, "layers", *item), item[0]) for item in backdrop.layers.items()),
-        MapLayer("contours", [MapFeature(*each) for each in contours(surface)]),
+        contour_layer(surface),
         MapLayer("range_rings", list(_rings(assessment.scene, surface.grid.edge))),
         MapLayer("shapes", [each for item in backdrop.shapes.items() for each in _drawn(inputs, "shapes", *item)]),
         *(_source(each) for each in sources if each.geometry is not None),
+        MapLayer("centre_lines", [line for each in sources for line in _centre_lines(each)]),
         MapLayer("within_range", [part for each in sources for part in _within_range(each)]),
         MapLayer("runways", [strip for each in sources for strip in _runways(each)]),
         *_tracks(sources, most_tracks),
@@ -51,6 +55,10 @@ def gather(assessment: Assessment, surface: FrequencySurface, most_tracks: int |
         MapLayer("site", list(_site(assessment))),
     ]
     return [layer for layer in layers if layer.features]
+
+
+def contour_layer(surface: FrequencySurface) -> MapLayer:
+    return MapLayer("contours", [MapFeature(*each) for each in contours(surface)])
 
 
 def _drawn(inputs: Inputs, section: str, name: str, place: Place) -> list[MapFeature]:
@@ -91,10 +99,15 @@ def _rings(scene: Scene, edge: float) -> Iterator[MapFeature]:
 
 
 def _source(result: SourceResult) -> MapLayer:
-    """Runways have their own labels, and the source's would hide them."""
     values = {"model": result.model.name, "equation": result.equation, "frequency_per_year": result.frequency}
     feature = MapFeature(result.geometry, {"name": result.name, "hazard": result.model.hazard} | values)
-    return MapLayer("sources", [feature], result.name, is_labelled=next(_runways(result), None) is None)
+    return MapLayer("sources", [feature], result.name, source_kind=result.kind)
+
+
+def _centre_lines(result: SourceResult) -> Iterator[MapFeature]:
+    for name, _, line in result.source.bands() if result.source.traffic.keeps_to_routes else ():
+        if line:
+            yield MapFeature(line, {"name": name or result.name, "source": result.name})
 
 
 def _within_range(result: SourceResult) -> Iterator[MapFeature]:

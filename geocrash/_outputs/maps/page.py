@@ -14,7 +14,15 @@ from xstatic.pkg import leaflet
 
 from geocrash._outputs.pages import TEMPLATES
 
-_BASE_MAPS = {"Streets": "OpenStreetMap", "Terrain": "OpenTopoMap", "Imagery": "Esri.WorldImagery"}
+# docs/third-party.md gives each provider's terms. OpenStreetMap serves only pages that name their web address.
+_BASE_MAPS = {
+    "Topographic (online, US only)": "USGS.USTopo",
+    "Imagery (online, US only)": "USGS.USImagery",
+    "Terrain (online)": "OpenTopoMap",
+    "Streets (online)": "OpenStreetMap",
+}
+_NEEDS_ADDRESS = ("OpenStreetMap",)
+_FINEST_USGS = 16  # The last zoom level that its services hold tiles for.
 
 
 class _Verbatim(Element):
@@ -57,11 +65,12 @@ def _head(title: str) -> str:
 
 
 def base_maps() -> list[dict[str, Any]]:
-    tiles = {name: folium.TileLayer(provider) for name, provider in _BASE_MAPS.items()}
+    tiles = [(name, provider, folium.TileLayer(provider)) for name, provider in _BASE_MAPS.items()]
     return [
-        {"name": f"{name} (online)", "url": each.tiles, "credit": each.options["attribution"]}
-        | {"zoom": each.options["max_native_zoom"]}
-        for name, each in tiles.items()
+        {"name": name, "url": each.tiles, "credit": each.options["attribution"]}
+        | {"zoom": _FINEST_USGS if provider.startswith("USGS") else each.options["max_native_zoom"]}
+        | {"needsAddress": provider in _NEEDS_ADDRESS}
+        for name, provider, each in tiles
     ]
 
 
@@ -79,6 +88,6 @@ def new_page(title: str, lat: float, lon: float, scripts: Sequence[str], data: A
     figure.header.add_child(_Verbatim(_head(title)), name="geocrash")
     # With no "<" in it, no text can close the script or open a comment.
     payload = json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
-    script = "".join((TEMPLATES / name).read_text(encoding="utf-8") for name in scripts)
+    script = "".join((TEMPLATES / name).read_text(encoding="utf-8") for name in ("bases.js", *scripts))
     page.add_child(_Content(f"\n(function (map, data) {{\n{script}}})({page.get_name()}, {payload});\n"))
     return page

@@ -1,22 +1,28 @@
 """How layers look and what they are called, the same on screen and on paper."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-import shapely
-from shapely.geometry.base import BaseGeometry
+import numpy as np
 
+from geocrash._arrays import Floats
 from geocrash._outputs.maps.layers import MapFeature, MapLayer
-from geocrash._outputs.measures import number_text
 from geocrash._outputs.text import one_line
-from geocrash._projection import LOCATION
+from geocrash._outputs.wording import KIND_WORDS, class_text
 from geocrash._studies.surface import FrequencySurface
 
 INK = "#1c2430"
 SURFACE_OPACITY = 0.8
 # Dark, to stand apart from the surface. A label or a dash always goes with a colour.
-_SOURCES = ("#0b5cad", "#7a2e9d", "#00705f", "#b0185c", "#2f3f8f", "#3d6b00")
+KIND_COLOURS = {
+    "airport": INK,
+    "airway": "#6a2c91",
+    "military_route": "#1f6b2f",
+    "area": "#b0185c",
+    "tracks": "#0072b2",
+    "regional": "#6b7480",
+}
 _CONTEXT = ("#39434f", "#44597a", "#2b2b2b", "#5a1f1f")
 _CLASSES = ("#0072b2", "#882255", "#117733", "#332288", "#009eb3", "#aa4499", "#555555", "#000000")
 _DASHES = ((), (7, 4), (10, 3, 2, 3), (2, 3))
@@ -24,20 +30,18 @@ _TITLES = {
     "contours": "Contours",
     "range_rings": "Range rings",
     "shapes": "Named shapes",
-    "within_range": "Within crash range (A_d)",
+    "within_range": "Within crash range",
     "approaches": "Closest approaches",
     "crash_sites": "Crash sites on record",
-    "runways": "Runways and helipads",
+    "runways": "Runways",
+    "airfields": "Other airfields",
     "structures": "Structures",
     "site": "Site",
 }
-# The first is served first.
-LABEL_ORDER = ("site", "sources", "runways", "shapes", "contours", "range_rings", "structures", "context")
 MENU_ORDER = (
-    *("site", "structures", "sources", "runways", "within_range", "tracks", "approaches", "crash_sites"),
+    *("site", "structures", "sources", "runways", "airfields", "within_range", "tracks", "approaches", "crash_sites"),
     *("shapes", "context", "range_rings", "contours"),
 )
-_MOST_LABELS = 60
 _COLOURS = 600
 
 
@@ -48,13 +52,19 @@ class Style(NamedTuple):
     fill: float = 0.0
     opacity: float = 1.0
     radius: float = 4.0  # of a point
+    centre: float = 0.0  # the weight of a band's centre line
+    is_hollow: bool = False  # its points
 
 
-class Label(NamedTuple):
-    """Shown at the first of its places that is in view and free."""
-
-    text: str
-    places: list[list[float]]
+GEOGRAPHY = {
+    "water": Style("#79b4c4", 0, fill=0.4),
+    "coasts": Style("#2b7f96", 1.0),
+    "rivers": Style("#2b8fae", 2.0, opacity=0.85),
+    "states": Style("#7a6a58", 1.3, (9, 3, 2, 3)),
+    "countries": Style("#6b5a48", 2.2, (9, 3, 2, 3)),
+}
+GEOGRAPHY_TITLES = {"water": "Sea or lake", "rivers": "River", "states": "State border", "countries": "National border"}
+GEOGRAPHY_CREDIT = "Coasts, rivers and borders: GSHHG. Towns: GeoNames (CC BY 4.0)."
 
 
 class ColourScale(NamedTuple):
@@ -87,105 +97,69 @@ def colour_scale(surface: FrequencySurface) -> ColourScale | None:
     return ColourScale(low, high, [colour(low + (high - low) * (step + 0.5) / _COLOURS) for step in range(_COLOURS)])
 
 
+def structure_colours(frequencies: Floats) -> tuple[list[str], list[tuple[float, str]]]:
+    """Each structure's colour, and a key of frequencies. The scale is logarithmic if they differ tenfold or more."""
+    from branca.colormap import linear
+
+    high = float(frequencies.max())
+    low = max(float(frequencies.min()), high / 1e4)
+    spaced: Any = np.geomspace if high >= 10 * low > 0 else np.linspace
+    steps = spaced(low, high, 5) if high > low * 1.005 else np.array([high])
+    shares = np.linspace(0.1, 0.9, 5) if len(steps) > 1 else np.array([0.55 if high else 0.1])
+    at = np.log if spaced is np.geomspace else np.asarray
+
+    def colour(value: float) -> str:
+        return str(vars(linear)["RdPu_09"].rgb_hex_str(float(np.interp(at(max(value, low)), at(steps), shares))))
+
+    return list(map(colour, frequencies.tolist())), [(value, colour(value)) for value in steps.tolist()]
+
+
 def title(layer: MapLayer) -> str:
     if layer.kind == "tracks":
         synthetic = any(each.values["synthetic"] for each in layer.features)
-        return one_line(f"{'Synthetic tracks' if synthetic else 'Tracks'}: {layer.name}")
+        return one_line(f"{'Synthetic tracks' if synthetic else 'Tracks'}: {class_text(layer.name)}")
     return _TITLES.get(layer.kind) or one_line(f"Source: {layer.name}" if layer.kind == "sources" else layer.name)
 
 
+def key_title(layer: MapLayer) -> str:
+    """In a legend, where sources stand by their kind."""
+    return KIND_WORDS[layer.source_kind] if layer.kind == "sources" else title(layer)
+
+
+def _source_style(layer: MapLayer, feature: MapFeature | None) -> Style:
+    colour, shown = KIND_COLOURS[layer.source_kind], feature or layer.features[0]
+    is_faint = feature is not None and feature.is_faint
+    if layer.source_kind == "airport":
+        return Style(colour, 3.4, radius=3.0)
+    if not shown.geometry.area:
+        return Style(colour, 1.0, opacity=0.55) if is_faint else Style(colour, 2.2)
+    if shown.centre is not None:
+        return (
+            Style(colour, 0, fill=0.03, opacity=0.45, centre=0.8)
+            if is_faint
+            else Style(colour, 0.6, fill=0.11, centre=2.0)
+        )
+    return Style(colour, 1.0, fill=0.03, opacity=0.55) if is_faint else Style(colour, 2.0, fill=0.07)
+
+
 def style(layer: MapLayer, layers: Sequence[MapLayer], feature: MapFeature | None = None) -> Style:
-    number = [each.name for each in layers if each.kind == layer.kind].index(layer.name)
+    if layer.kind == "sources":
+        return _source_style(layer, feature)
+    names = [each.name for each in layers if each.kind == layer.kind]
+    number = names.index(layer.name) if layer.name in names else 0
     values = {} if feature is None else feature.values
     of_class = _CLASSES[number % len(_CLASSES)]
     return {
         "context": Style(_CONTEXT[number % len(_CONTEXT)], 1.2, _DASHES[number % len(_DASHES)], radius=3.5),
-        "contours": Style("#000000", 2.6) if values.get("is_threshold") else Style("#4a4038", 0.7, opacity=0.8),
-        "range_rings": Style("#39434f", 0.8, (2, 4), opacity=0.8),
+        "contours": Style("#8a3200", 1.8) if values.get("is_threshold") else Style("#4a4038", 0.6, opacity=0.6),
+        "range_rings": Style("#39434f", 0.8, (2, 4), opacity=0.7),
         "shapes": Style(INK, 1.2, (5, 3)),
-        "sources": Style(_SOURCES[number % len(_SOURCES)], 2.6),
         "within_range": Style("#0b5cad", 1.0, (3, 3), fill=0.25),
         "tracks": Style(of_class, 0.8, opacity=0.4),
         "approaches": Style(of_class, 0.6, radius=2.5),
         "crash_sites": Style("#000000"),
         "runways": Style(INK, 3.4, radius=3.0),
-        "structures": Style(INK, 1.4, fill=0.3),
-        "site": Style(INK, 1.5, radius=3 if values.get("name") == "Worst point" else 5.5),
+        "airfields": Style("#39434f", radius=3.0, is_hollow=True),
+        "structures": Style(INK, 1.2, (4, 3) if values.get("is_laid_out") else (), fill=0.9),
+        "site": Style(INK, 1.5, radius=3) if values.get("name") == "Worst point" else Style("#c4001a", 1.5, radius=6),
     }[layer.kind]
-
-
-def levels_text(values: dict[str, Any]) -> str:
-    floor, ceiling = values.get("floor"), values.get("ceiling")
-    if floor and ceiling:
-        return f"{floor} to {ceiling}"
-    return f"above {floor}" if floor else f"up to {ceiling}" if ceiling else ""
-
-
-def labels(layer: MapLayer, edge: float) -> Iterator[Label]:
-    """Nearest features first. Places within `edge` of the site come before those beyond."""
-    if layer.kind not in LABEL_ORDER or not layer.is_labelled:
-        return
-    named: set[str] = set()
-    for geometry, values in sorted(layer.features, key=lambda each: each.geometry.distance(LOCATION))[:_MOST_LABELS]:
-        if layer.kind == "contours":
-            text = number_text(values["frequency_per_year"], 3) + (" threshold" if values["is_threshold"] else "")
-            yield Label(text, _along(contour_line(geometry, edge)))
-        elif layer.kind == "range_rings":
-            radius = geometry.bounds[2]
-            yield Label(
-                values["name"], [[radius * math.sin(turn), radius * math.cos(turn)] for turn in (1.57, 4.71, 2.6, 5.5)]
-            )
-        elif layer.kind == "site":
-            if geometry.equals(LOCATION):
-                yield Label("Site", [[0.0, 0.0]])
-        elif layer.kind == "runways":
-            if values["identifier"] not in named:  # once for each airport
-                named.add(values["identifier"])
-                yield Label(
-                    one_line(values["identifier"])[:60], [[geometry.centroid.x, geometry.bounds[3] + edge / 30]]
-                )
-        elif values.get("name"):
-            text = "\n".join(filter(None, (one_line(str(values["name"]))[:60], one_line(levels_text(values))[:60])))
-            # A named shape is often a source's area too, so its label leaves the inside to the source's.
-            west, _, east, north = geometry.bounds
-            has_room = layer.kind == "shapes" and geometry.area > 0 and north < edge / 2
-            above = [[(west + east) / 2, north + edge / 25]] if has_room else []
-            yield Label(text, above + _places(geometry, edge))
-
-
-def contour_line(region: BaseGeometry, edge: float) -> BaseGeometry:
-    """A region's outline, less where it only follows the rim of the surface."""
-    inner = edge * (1 - 1e-6)
-    return shapely.clip_by_rect(region.boundary, -inner, -inner, inner, inner)
-
-
-def _along(lines: BaseGeometry) -> list[list[float]]:
-    if lines.is_empty:
-        return []
-    longest = max(shapely.get_parts(lines), key=lambda line: line.length)
-    points = shapely.line_interpolate_point(longest, [0.5, 0.3, 0.7, 0.15, 0.85, 0.4, 0.6], normalized=True)
-    return list(shapely.get_coordinates(points).tolist())
-
-
-def _places(geometry: BaseGeometry, edge: float) -> list[list[float]]:
-    """The roomiest spots of an area, in the middle of the view if it can be; then spots along its outline."""
-    simple = shapely.make_valid(geometry.simplify(geometry.length / 2000), method="structure")
-    wide, tall = 0.8 * edge, 0.6 * edge
-    windows = [shapely.box(0, 0, x * wide, y * tall) for x in (-1, 1) for y in (-1, 1)]
-    inner = [_spots(part) for part in shapely.intersection(simple, [shapely.box(-wide, -tall, wide, tall), *windows])]
-    outer = [_spots(simple.intersection(shapely.box(-edge, -edge, edge, edge))), _spots(simple)]
-    roomiest = max(room for room, _ in inner)
-    ranked = [each for each in sorted(inner, key=lambda each: -each[0]) if each[0] >= roomiest / 3] + outer
-    outline = _along(simple.boundary) if simple.area and simple.boundary is not None else []
-    return [place for _, places in ranked for place in places] + outline
-
-
-def _spots(geometry: BaseGeometry) -> tuple[float, list[list[float]]]:
-    """How much room there is, and where."""
-    if geometry.is_empty:
-        return 0.0, []
-    largest = max(shapely.get_parts(geometry), key=lambda each: (each.area, each.length))
-    if largest.area:
-        radius = shapely.maximum_inscribed_circle(largest, largest.length / 300)
-        return radius.length, [list(radius.coords[0])]
-    return largest.length, _along(largest)[:3] if largest.length else shapely.get_coordinates(largest)[:1].tolist()

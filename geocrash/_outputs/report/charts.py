@@ -1,21 +1,23 @@
 """The report's charts."""
 
-import base64
 import io
 import math
 import warnings
 from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any
 
 import numpy as np
-from matplotlib import style, ticker
+from matplotlib import font_manager, style, ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from geocrash._assess.assessment import Assessment, SourceResult
 from geocrash._outputs.maps.styles import INK
 from geocrash._outputs.measures import number_text
+from geocrash._outputs.report.content import Chart
 from geocrash._outputs.text import one_line
-from geocrash._outputs.wording import frequency_text
+from geocrash._outputs.wording import frequency_text, percent_text
 from geocrash._studies.uncertainty import Uncertainty
 from geocrash._units import base_size
 
@@ -36,15 +38,27 @@ _STYLE = {
 }
 
 
-def picture(draw: Callable[[Figure], object], height: float) -> str:
-    """An SVG as a data address. The user's own matplotlib settings neither matter nor change."""
-    stream = io.BytesIO()
-    with style.context(["default", _STYLE]), warnings.catch_warnings():
+@cache
+def _fonts() -> list[str]:
+    """A PNG has only the letters of installed fonts, so others stand behind the first for other scripts."""
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    others = ("Microsoft YaHei", "Malgun Gothic", "Nirmala UI", "Noto Sans CJK SC", "Arial Unicode MS")
+    return ["sans-serif", *(name for name in others if name in installed)]
+
+
+def picture(draw: Callable[[Figure], object], height: float) -> Chart:
+    """The user's own matplotlib settings neither matter nor change."""
+    svg, png = io.BytesIO(), io.BytesIO()
+    with style.context(["default", _STYLE, {"font.family": _fonts()}]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure((WIDTH, height), layout="constrained")
         draw(figure)
-        figure.savefig(stream, format="svg", dpi=130, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
-    return f"data:image/svg+xml;base64,{base64.b64encode(stream.getvalue()).decode()}"
+        if figure.get_layout_engine() is not None:
+            figure.draw_without_rendering()
+            figure.set_layout_engine(None)
+        figure.savefig(png, format="png", dpi=170, metadata={"Software": None})
+        figure.savefig(svg, format="svg", dpi=130, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+    return Chart(svg.getvalue(), png.getvalue())
 
 
 def short(text: str, most: int = 44) -> str:
@@ -56,7 +70,7 @@ def _frequency_axis(axes: Axes, values: Sequence[float], threshold: float) -> fl
     """Logarithmic, with the threshold marked. Gives its left end."""
     shown = [value for value in (*values, threshold) if value > 0]
     high = math.log10(max(shown)) + 0.3
-    low = math.floor(max(math.log10(min(shown)) - 0.1, high - 9))
+    low = math.floor(max(math.log10(min(shown)) - 0.1, high - 6))
     axes.set_xscale("log")
     axes.set_xlim(10.0**low, 10.0 ** max(high, low + 1))
     axes.xaxis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"1e{round(math.log10(value))}"))
@@ -75,7 +89,7 @@ def _frequency_axis(axes: Axes, values: Sequence[float], threshold: float) -> fl
     return float(10.0**low)
 
 
-def _dots(rows: Sequence[tuple[str, float, bool]], threshold: float) -> str:
+def _dots(rows: Sequence[tuple[str, float, bool]], threshold: float) -> Chart:
     """Dots, since the length of a bar means nothing on a logarithmic scale."""
 
     def draw(figure: Figure) -> None:
@@ -95,43 +109,56 @@ def _dots(rows: Sequence[tuple[str, float, bool]], threshold: float) -> str:
     return picture(draw, 0.8 + 0.2 * len(rows))
 
 
-def contributions_chart(assessment: Assessment) -> str:
-    rows = sorted(assessment.contributions(), key=lambda row: -row["frequency_per_year"])
-    values = [(f"{short(row['source'], 26)}, {row['aircraft']}", row["frequency_per_year"]) for row in rows]
-    if len(values) > _MOST_BARS:
-        values[_MOST_BARS:] = [("all others", sum(value for _, value in values[_MOST_BARS:]))]
-    values.insert(0, (assessment.marked("Total"), assessment.frequency))
+def sources_chart(assessment: Assessment) -> Chart:
+    """Those that give under a ten-thousandth of the total share a row, or they would stretch the scale."""
+    ranked = assessment.by_share
+    own = [each for each in ranked[:_MOST_BARS] if each.frequency >= 1e-4 * assessment.frequency]
+    own = ranked if len(ranked) == len(own) + 1 else own
+    values = [(assessment.marked("Total"), assessment.frequency), *((each.name, each.frequency) for each in own)]
+    if rest := ranked[len(own) :]:
+        values.append((f"{len(rest)} others", sum(each.frequency for each in rest)))
     return _dots([(name, value, value > assessment.threshold) for name, value in values], assessment.threshold)
 
 
-def cases_chart(cases: Sequence[Assessment], threshold: float) -> str:
+def cases_chart(cases: Sequence[Assessment], threshold: float) -> Chart:
     rows = [(each.marked(short(each.case, 30)), each.frequency, each.exceeds_threshold) for each in cases]
     return _dots(rows, threshold)
 
 
-def uncertainty_chart(uncertainty: Uncertainty) -> str | None:
-    """None if nothing is uncertain."""
-    draws, statistics = np.sort(uncertainty.total), uncertainty.statistics()
-    if not draws[-1] > draws[0] * (1 + 1e-9):
-        return None
+def uncertainty_chart(uncertainty: Uncertainty) -> Chart:
+    """Over the draws' own range. The threshold is marked if it is near them, and else named."""
+    draws, found, threshold = uncertainty.total, uncertainty.statistics(), uncertainty.assessment.threshold
+    low, high = np.quantile(draws, [0.001, 0.999]).tolist()
+    low, high = (low, high) if high > low * (1 + 1e-9) else (float(draws.min()), float(draws.max()))
+    is_wide = high > 30 * low > 0
+    scale: Any = np.log if is_wide else np.asarray
+    is_near = abs(scale(threshold) - (scale(low) + scale(high)) / 2) <= scale(high) - scale(low)
 
     def draw(figure: Figure) -> None:
         axes = figure.subplots()
-        _frequency_axis(axes, [statistics["p05"] / 1.5, statistics["p95"]], uncertainty.assessment.threshold)
-        shares = np.linspace(0, 1, 401)
-        axes.axvspan(
-            statistics["p05"], statistics["p95"], color=_BELOW, alpha=0.12, lw=0, label="5th to 95th percentile"
+        edges = (np.geomspace if is_wide else np.linspace)(low, high, 51)
+        axes.set_xscale("log" if is_wide else "linear")
+        axes.stairs(100 * np.histogram(draws, edges)[0] / len(draws), edges, fill=True, color=_BELOW, alpha=0.75)
+        axes.axvspan(found["p05"], found["p95"], color=_BELOW, alpha=0.12, lw=0, label="5th to 95th percentile")
+        axes.axvline(found["point_estimate"], color=INK, linestyle="--", linewidth=1, label="as assessed")
+        label = f"threshold {number_text(threshold, 3)}"
+        if is_near:
+            axes.axvline(threshold, color=_ABOVE, linewidth=1.6, label=label)
+        else:
+            axes.plot([], [], " ", label=f"{label}, off the scale to the {'right' if threshold > high else 'left'}")
+        digits = min(max(2 - math.floor(math.log10((high - low) / high)), 3), 8)
+        axes.xaxis.set_major_formatter(ticker.FuncFormatter(lambda value, _: number_text(value, digits)))
+        axes.xaxis.set_minor_formatter(ticker.NullFormatter())
+        axes.set(
+            xlabel=f"Impacts a year, with {percent_text(found['fixed_share'])} of the total held fixed",
+            ylabel="Draws, %",
         )
-        axes.plot(np.quantile(draws, shares), 100 * (1 - shares), color=_BELOW, linewidth=1.8)
-        axes.axvline(statistics["point_estimate"], color=INK, linestyle="--", linewidth=0.9, label="point estimate")
-        axes.set_ylabel("Draws above this frequency, %")
-        axes.set_ylim(-1, 101)
-        axes.legend(frameon=False, loc="lower left")
+        figure.legend(frameon=False, loc="outside upper center", ncols=3)
 
-    return picture(draw, 2.6)
+    return picture(draw, 2.5)
 
 
-def approaches_chart(result: SourceResult, within: float) -> str | None:
+def approaches_chart(result: SourceResult, within: float) -> Chart | None:
     """None if the source has no flight within this distance."""
     if result.flights is None or not len(result.flights.tracks):
         return None

@@ -71,5 +71,4 @@ const legend = node("div", "gc-legend", ...key);
 legend.style.width = "auto";
 control("bottomright", legend);
 L.control.scale().addTo(map);
-const bases = data.baseMaps.map(({ name, url, credit, zoom }) => [name, L.tileLayer(url, { attribution: credit, maxNativeZoom: zoom })]);
-L.control.layers({ "No base map": L.layerGroup().addTo(map), ...Object.fromEntries(bases) }).addTo(map);
+L.control.layers({ "No base map": L.layerGroup().addTo(map), ...onlineMaps }).addTo(map);

@@ -1,15 +1,15 @@
-// The layers, their labels and the controls.
-const sourceNamed = (name) => panel.sources.find((source) => source.name === name);
+// The layers and the controls, and switching between views.
 const control = (position, node) => {
   L.DomEvent.disableClickPropagation(node);
   Object.assign(L.control({ position }), { onAdd: () => node }).addTo(map);
+  return node;
 };
 
 function popup(latlng, ...content) {
   const size = map.getSize(), body = el(".gc-popup", content);
   if (!body.hasChildNodes()) return;
   // Leaflet's controls lie over a pop-up, so it keeps clear of them.
-  const right = isRoomy ? map.getContainer().querySelector(".gc-legend").offsetWidth + 20 : 60;
+  const right = 90;
   const options = {
     minWidth: 220, maxWidth: Math.min(460, size.x - right - 130), maxHeight: Math.min(480, size.y - 110),
     autoPanPaddingTopLeft: [75, 10], autoPanPaddingBottomRight: [right, 10],
@@ -19,123 +19,169 @@ function popup(latlng, ...content) {
 }
 
 function details(layer, feature) {
-  if (layer.kind === "sources") return sourceDetails(sourceNamed(layer.name));
+  if (layer.kind === "sources") return sourceDetails(sourceNamed(layer.name), feature.title);
   const source = "source" in feature && sourceDetails(sourceNamed(feature.source));
-  return el("", el("h3", feature.title), pairs(feature.rows),
+  const own = layer.kind === "structures" && el("p", el("b", `${view.structures.each[feature.number][1]} impacts a year`),
+    view.sources && ` from ${view.title}`, feature.isLaidOut && ". The site gives it no position.");
+  return el("", el("h3", feature.title), own, pairs(feature.rows),
     source && (layer.kind === "within_range" ? source : folded("Its source", source)));
 }
 
-function draw(layer, feature, pane) {
-  const style = feature.style || layer.style, interactive = layer.kind === "sources" || "rows" in feature;
+function draw(layer, feature, height) {
+  const style = feature.style || layer.style, interactive = "title" in feature, isStructure = layer.kind === "structures";
+  const isTinted = layer.kind === "sources" && feature.areas;
   const options = {
-    pane, interactive, smoothFactor: 0.15, bubblingMouseEvents: false, className: `gc-${layer.kind}`, color: style.colour,
-    weight: style.weight, opacity: style.opacity, dashArray: style.dash.join(" ") || null, fillOpacity: style.fill,
+    pane: paneAt(height), interactive, smoothFactor: 0.15, bubblingMouseEvents: false, className: `gc-${layer.kind}`,
+    color: style.colour, weight: style.weight, opacity: style.opacity, dashArray: style.dash.join(" ") || null,
+    fillOpacity: isTinted ? 0 : style.fill, fillColor: isStructure ? view.structures.each[feature.number][0] : style.colour,
+    // A click inside an empty outline is for what lies beneath it, unless the outline is the reader's own.
+    fill: style.fill > 0 || layer.kind === "context",
   };
-  const dot = { ...options, radius: style.radius, color: "#fff", weight: 1, dashArray: null, fillColor: style.colour, fillOpacity: 1 };
+  const [rim, inside] = style.is_hollow ? [style.colour, "#fff"] : ["#fff", style.colour];
+  const dot = { ...options, pane: paneAt(490), radius: style.radius, color: rim, weight: 1.2, dashArray: null, fill: true, fillColor: inside, fillOpacity: 1 };
+  const line = { ...options, fill: false };
   const shapes = [
     feature.areas && L.polygon(feature.areas, options),
-    feature.lines && L.polyline(feature.lines, options),
-    ...(feature.points || []).map((point) => L.circleMarker(point, { ...dot, pane: paneAt(490) })),
+    layer.kind === "runways" && feature.lines && L.polyline(feature.lines, { ...line, className: "", color: "#fff", weight: style.weight + 3 }),
+    feature.lines && L.polyline(feature.lines, line),
+    feature.centre && L.polyline(feature.centre, { ...line, pane: paneAt(465), className: "gc-centre", weight: style.centre }),
+    ...(feature.points || []).map((point) => L.circleMarker(point, dot)),
   ].filter(Boolean);
-  for (const shape of shapes) {
-    shape.on("click", (event) => popup(event.latlng, valueHere(event.latlng), details(layer, feature)));
+  if (isTinted) {
+    // Each fill is laid once, in a pane of its own, or overlapping bands would hide the surface.
+    const name = `tint${style.colour.slice(1)}-${style.fill * 1000}`, pane = map.getPane(name) || map.createPane(name);
+    styled(pane, { zIndex: 400, opacity: style.fill }).classList.add("gc-tints");
+    shapes.push(L.polygon(feature.areas, { ...options, pane: name, className: "gc-tint", stroke: false, fillOpacity: 1, interactive: false }));
+  }
+  for (const shape of interactive ? shapes : []) {
+    shape.on("click", (event) => popup(event.latlng, !isStructure && valueHere(event.latlng), details(layer, feature)));
   }
   return shapes;
 }
 
-function paneAt(height) {
-  const name = `height${height}`;
-  (map.getPane(name) || map.createPane(name)).style.zIndex = height;
-  return name;
-}
+// Leaflet rounds vertices to whole pixels, which makes a circle ragged.
+map.latLngToLayerPoint = (latlng) => map.project(L.latLng(latlng)).subtract(map.getPixelOrigin());
+const site = L.latLngBounds(data.extents.Site).getCenter(), body = el("");
+map.getContainer().classList.add("gc-map");
+map.getContainer().before(el("aside.gc-panel", el("h1", view.panel.site), el("p.gc-quiet", "Aircraft impact frequency"),
+  views.length > 1 && viewChooser(showView), body));
 
-// Larger sources lie lower, so that a small one can be clicked within a large one.
-const heights = { context: 401, shapes: 402, contours: 403, range_rings: 403, within_range: 470, tracks: 471, runways: 472, structures: 481, site: 480 };
+// The region fills the window, unless that would hide much of it. The site is shown whole.
+const zoomFor = (name) => {
+  const bounds = L.latLngBounds(data.extents[name]), whole = map.getBoundsZoom(bounds);
+  return name === "Site" ? whole - 0.2 : Math.min(map.getBoundsZoom(bounds, true), whole + 0.5);
+};
+const goTo = (name) => map.setView(site, zoomFor(name), { animate: false });
+const isClose = () => map.getZoom() > Math.max(zoomFor("Site") - 1.5, (zoomFor("Site") + zoomFor("Region")) / 2);
+map.invalidateSize().setMaxZoom(22);
+goTo("Region");
+map.attributionControl.setPrefix("Leaflet");
+
+const bases = data.baseMaps.length ? { "No base map": L.layerGroup().addTo(map), ...onlineMaps } : {};
+const menu = L.control.layers(bases).addTo(map), legend = control("bottomright", el(".gc-legend"));
+menu.getContainer().querySelector("a").replaceChildren("Layers");
+L.control.scale({ maxWidth: 150 }).addTo(map);
+control("topleft", el(".leaflet-bar.gc-views", Object.keys(data.extents).map((name) =>
+  Object.assign(el("button", name), { onclick: () => goTo(name) }))));
+control("topleft", el(".gc-north", "▲", el("br"), "N"));
+map.on("click", (event) => popup(event.latlng, valueHere(event.latlng)));
+
+// A switch of the menu is known by its title, so that it keeps its state from one view to the next.
+const switches = new Map();
+function switchFor(title, isOn = true) {
+  if (!switches.has(title)) switches.set(title, isOn ? L.layerGroup().addTo(map) : L.layerGroup());
+  return switches.get(title);
+}
+const GEOGRAPHY = "Coasts, rivers, borders and towns", SURFACE = "Frequency surface";
+const titleOf = (layer) => (layer.isSmall ? "Small sources" : layer.title);
+const isOfPoints = (layer) => layer.kind === "site" || layer.features.every((each) => each.points);
+const heights = { context: 401, shapes: 402, contours: 403, range_rings: 403, within_range: 470, tracks: 471, runways: 472, site: 480, structures: 481 };
 const extentOf = (layer) => {
   const box = L.latLngBounds(layer.features.flatMap((each) => (each.areas || []).flat(2)));
   return box.isValid() ? box.getSouthWest().distanceTo(box.getNorthEast()) : 0;
 };
-const bySize = data.layers.filter((layer) => layer.kind === "sources").sort((a, b) => extentOf(b) - extentOf(a));
 
-// Leaflet rounds vertices to whole pixels, which makes a circle ragged.
-map.latLngToLayerPoint = (latlng) => map.project(L.latLng(latlng)).subtract(map.getPixelOrigin());
-const site = L.latLngBounds(data.views.Site).getCenter();
-map.getContainer().classList.add("gc-map");
-const layerOf = (source) => bySize.find((layer) => layer.name === source.name);
-map.getContainer().before(sidePanel(
-  (source) => layerOf(source)?.style.colour || "#4d5866",
-  (source) => popup(layerOf(source)?.labels[0]?.places[0] || site, sourceDetails(source))));
-// A view fills the window, unless that would hide much of it.
-function show(corners) {
-  const bounds = L.latLngBounds(corners);
-  map.setView(bounds.getCenter(), Math.min(map.getBoundsZoom(bounds, true), map.getBoundsZoom(bounds) + 0.5), { animate: false });
-}
-map.invalidateSize().setMaxZoom(21);
-show(data.views.Region);
-map.attributionControl.setPrefix("Leaflet");
-
-const switches = new Map(); // approaches of every class share one
-for (const layer of data.layers) {
-  const key = layer.kind === "approaches" ? layer.kind : `${layer.kind}/${layer.name}`;
-  if (!switches.has(key)) switches.set(key, { layer, group: L.layerGroup() });
-  layer.group = switches.get(key).group;
-  const pane = paneAt(heights[layer.kind] || 410 + Math.min(bySize.indexOf(layer), 50));
-  layer.features.flatMap((feature) => draw(layer, feature, pane)).forEach((shape) => layer.group.addLayer(shape));
-  if (layer.kind !== "within_range") layer.group.addTo(map);
-}
-
-const online = data.baseMaps.map((each) => [
-  each.name, L.tileLayer(each.url, { attribution: each.credit, maxNativeZoom: each.zoom, maxZoom: 21 })]);
-const bases = online.length ? Object.fromEntries([["No base map", L.layerGroup().addTo(map)], ...online]) : {};
-const isRoomy = map.getSize().x > 850 && map.getSize().y > 260 + 22 * switches.size;
-map.getContainer().classList.toggle("gc-cramped", !isRoomy);
-const chooser = L.control.layers(bases, {}, { collapsed: !isRoomy }).addTo(map);
-for (const { layer, group } of [...switches.values()].sort((a, b) => data.menuOrder.indexOf(a.layer.kind) - data.menuOrder.indexOf(b.layer.kind))) {
-  const isPoint = layer.features.every((each) => each.points) || layer.kind === "site";
-  chooser.addOverlay(group, el("span", swatch(layer.style, isPoint), layer.title).outerHTML);
-}
-if (surface.scale) {
-  const picture = L.imageOverlay(surfacePicture(), corners, { opacity: surface.opacity, pane: paneAt(300), className: "gc-surface" });
-  const rim = L.polyline(surface.rim, { color: "#8a93a0", weight: 3, interactive: false, pane: paneAt(301) });
-  chooser.addOverlay(L.layerGroup([picture, rim]).addTo(map), el("span", el("i.gc-swatch.gc-warm"), "Frequency surface").outerHTML);
-}
-
-control("bottomright", legend());
-L.control.scale({ maxWidth: 150 }).addTo(map);
-control("topleft", el(".leaflet-bar.gc-views", Object.entries(data.views).map(([name, bounds]) =>
-  Object.assign(el("button", name), { onclick: () => show(bounds) }))));
-control("topleft", el(".gc-north", "▲", el("br"), "N"));
-map.on("click", (event) => popup(event.latlng, valueHere(event.latlng)));
-
-// Each label takes the first of its places that is in view and free. The site's comes first, the context's last.
-const labelPane = map.getPane(paneAt(495));
-const labels = data.labelOrder.flatMap((kind) => data.layers.filter((layer) => layer.kind === kind)).flatMap((layer) =>
-  layer.labels.map(({ text, places }) => {
-    const node = labelPane.appendChild(el(`.gc-label.gc-label-${layer.kind}`, text));
-    node.style.color = layer.style.colour;
-    const isBeside = layer.kind === "site" || layer.features.every((each) => each.points);
-    return { layer, node, places, size: L.point(node.offsetWidth, node.offsetHeight), lift: isBeside ? 16 : 0 };
-  }));
-
-function placeLabels() {
-  const frame = map.getContainer().getBoundingClientRect(), view = L.bounds([0, 0], map.getSize());
-  const taken = [...map.getContainer().querySelectorAll(".leaflet-control")].map((node) => {
-    const box = node.getBoundingClientRect();
-    return L.bounds([box.left - frame.left, box.top - frame.top], [box.right - frame.left, box.bottom - frame.top]);
-  });
-  const dot = map.latLngToContainerPoint(site);
-  taken.push(L.bounds(dot.subtract([5, 5]), dot.add([5, 5])));
-  for (const { layer, node, places, size, lift } of labels) {
-    const boxes = places.map((place) => map.latLngToContainerPoint(place).subtract([0, lift]))
-      .map((centre) => L.bounds(centre.subtract(size.divideBy(2)), centre.add(size.divideBy(2))));
-    const box = map.hasLayer(layer.group) && boxes.find((one) => view.contains(one) && !taken.some((other) => other.overlaps(one)));
-    node.style.visibility = box ? "visible" : "hidden";
-    if (box) {
-      taken.push(box);
-      L.DomUtil.setPosition(node, map.containerPointToLayerPoint(box.min).round());
-    }
+function drawSetting() {
+  for (const { title, address, bounds } of data.pictures) {
+    switchFor(title).addLayer(L.imageOverlay(address, bounds, { pane: paneAt(250), className: "gc-picture" }));
   }
+  for (const feature of data.geography?.features || []) {
+    draw({ kind: "geography" }, feature, 350).forEach((shape) => switchFor(GEOGRAPHY).addLayer(shape));
+  }
+  if (data.geography) map.attributionControl.addAttribution(data.geography.credit);
+  map.getPane(paneAt(300)).classList.add("gc-blended");
 }
-labelPane.classList.add("leaflet-zoom-hide");
-map.on("moveend overlayadd overlayremove", placeLabels);
-placeLabels();
+
+function drawView() {
+  // Larger sources lie lower, so that a small one can be clicked within a large one.
+  const bySize = view.layers.filter((layer) => layer.kind === "sources").sort((a, b) => extentOf(b) - extentOf(a));
+  const ordered = [...view.layers].sort((a, b) => data.menuOrder.indexOf(a.kind) - data.menuOrder.indexOf(b.kind) || a.isSmall - b.isSmall);
+  const rows = new Map();
+  for (const layer of ordered.filter((each) => each.features.length)) {
+    const group = switchFor(titleOf(layer), layer.kind !== "within_range"), height = heights[layer.kind] || 410 + Math.min(bySize.indexOf(layer), 50);
+    if (!isSetBack(layer)) layer.features.flatMap((feature) => draw(layer, feature, height)).forEach((shape) => group.addLayer(shape));
+    rows.set(titleOf(layer), layer.isSmall ? el("i.gc-swatch") : swatch(layer.style, isOfPoints(layer)));
+  }
+  if (view.surface.scale) {
+    switchFor(SURFACE)
+      .addLayer(L.imageOverlay(pictureOf(view), view.grid.bounds, { opacity: data.opacity, pane: paneAt(300), className: "gc-surface" }))
+      .addLayer(L.polyline(view.grid.rim, { color: "#8a93a0", weight: 2, interactive: false, pane: paneAt(301) }));
+    rows.set(SURFACE, el("i.gc-swatch.gc-warm"));
+  }
+  for (const title of [data.geography && GEOGRAPHY, ...data.pictures.map((each) => each.title)].filter(Boolean)) rows.set(title, el("i.gc-swatch"));
+  for (const [title, mark] of rows) menu.addOverlay(switchFor(title), el("span", mark, title).outerHTML);
+}
+
+// The view of one source leaves the others out.
+const isSetBack = (layer) => layer.kind === "sources" && view.sources && !view.sources.includes(layer.name);
+const isOn = (title) => switches.has(title) && map.hasLayer(switches.get(title));
+const shownLayers = () => view.layers.filter((layer) => layer.features.length && isOn(titleOf(layer)) && !isSetBack(layer));
+const towns = (data.geography?.towns || []).map(([text, place]) => ({ text, order: "towns", places: [], beside: [place, place] }));
+
+const isInView = ({ areas = [], lines = [], points = [] }) => [...areas.map(([ring]) => ring), ...lines, ...points.map((each) => [each])]
+  .some((path) => path.length && map.getBounds().intersects(L.latLngBounds(path)));
+
+function drawLegend(close, hasGeography) {
+  const marks = new Map();
+  for (const layer of shownLayers().filter((each) => ["sources", "runways", "airfields", "crash_sites"].includes(each.kind))) {
+    if (!marks.has(layer.key) && layer.features.some(isInView)) marks.set(layer.key, swatch(layer.style, isOfPoints(layer)));
+  }
+  const threshold = view.layers.at(-1).features.find((each) => each.style);
+  if (threshold && isOn("Contours")) marks.set("Threshold", swatch(threshold.style));
+  for (const { key, style } of hasGeography ? data.geography.features.filter((each) => each.key && isInView(each)) : []) marks.set(key, swatch(style));
+  const keys = el(".gc-keys", [...marks].map(([title, mark]) => el("span", mark, title)));
+  legend.replaceChildren(el("", close ? structureKey() : [surfaceKey(), keys]));
+}
+
+function refresh() {
+  // The coasts and rivers are coarse, and would mislead from close by.
+  const close = isClose(), metresAPixel = (4e7 * Math.cos((site.lat * Math.PI) / 180)) / (256 * 2 ** map.getZoom());
+  const hasGeography = isOn(GEOGRAPHY) && metresAPixel > 8;
+  map.getContainer().classList.toggle("gc-close", close);
+  map.getContainer().classList.toggle("gc-cramped", map.getSize().x < 850 || map.getSize().y < 600);
+  map.getPane(paneAt(350)).hidden = !hasGeography;
+  drawLegend(close, hasGeography);
+  const layers = shownLayers().filter((layer) => (close ? ["structures", "runways"].includes(layer.kind) : layer.kind !== "structures"));
+  const labels = layers.flatMap((layer) => layer.labels.map((label) =>
+    Object.assign(label, { colour: layer.kind === "contours" ? "#6e2800" : layer.style.colour })));
+  const runways = layers.filter((layer) => layer.kind === "runways").flatMap((layer) => layer.features.map((each) => each.lines?.flat() || each.points));
+  placeLabels([...labels, ...(isOn(GEOGRAPHY) ? towns : [])], close ? [] : [[site], ...runways]);
+}
+
+function showView(chosen) {
+  view = chosen;
+  map.closePopup();
+  for (const [title, group] of switches) {
+    menu.removeLayer(group);
+    if (title !== GEOGRAPHY && !data.pictures.some((each) => each.title === title)) group.clearLayers();
+  }
+  const labelOf = (source) => view.layers.find((layer) => layer.kind === "sources" && layer.name === source.name)?.labels[0];
+  const placeOf = (source) => labelOf(source)?.places.find((place) => map.getBounds().contains(place)) || site;
+  body.replaceChildren(panelBody((source) => popup(placeOf(source), sourceDetails(source))));
+  drawView();
+  refresh();
+}
+
+drawSetting();
+showView(views[0]);
+map.on("moveend overlayadd overlayremove", refresh);

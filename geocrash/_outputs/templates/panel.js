@@ -10,84 +10,117 @@ const pairs = (rows) => el("table.gc-pairs", rows.map(([key, value]) => el("tr",
 const folded = (title, ...body) => el("details", el("summary", title), ...body);
 const list = (items) => el("ul", items.map((item) => el("li", item)));
 const short = (value) => (value ? value.toExponential(1).replace("e+", "e") : "0");
-const panel = data.panel;
+const sourceNamed = (name) => view.panel.sources.find((source) => source.name === name);
+const styled = (node, style) => (Object.assign(node.style, style), node);
 
-function sourceDetails(source) {
-  const share = source.counted ? source.share && `, ${source.share} of the total` : ", apart from the total";
+function sourceDetails(source, part) {
   return el(".gc-source",
-    el("h3", source.title),
-    el("p", el("b", `${source.frequency} a year at the site`), share, source.nearest && `. Nearest: ${source.nearest}.`),
-    el("h4", "Equation"), el("p", `Model ${source.note}: ${source.equation}`),
+    el("h3", part && part !== source.title ? `${part}, in ${source.title}` : source.title), el("p.gc-quiet", source.note),
+    el("p", part && part !== source.title && "The whole source gives ", el("b", `${source.frequency} a year at the site`),
+      source.share && `, ${source.share} of the total`, ".", source.nearest && ` Nearest: ${source.nearest}.`),
+    el("h4", "Inputs"), source.inputs.length ? pairs(source.inputs) : el("p", "It needs none."),
+    el("h4", "Method"), el("p", source.method), el("p.gc-quiet", `Equation: ${source.equation}.`),
     source.working.map((each) => [
       each.symbols.map((text) => text && el("p.gc-formula", text)),
-      folded("With its numbers", el("p.gc-quiet", each.meanings), pairs(each.lines)),
-    ]),
-    el("h4", "Inputs"), pairs(source.inputs));
+      folded("With its numbers", el("p.gc-quiet", each.meanings), pairs(each.lines),
+        each.more && el("p.gc-quiet", `The report has ${each.more} more lines.`)),
+    ]));
 }
 
 function valueHere(latlng) {
-  const cell = cellOf(latlng);
+  const { grid, surface } = view, cell = cellOf(grid, latlng);
   if (!cell) return null;
-  const value = between(total, surface.side, ...cell);
-  const [east, north] = cell.map((at) => (at - (surface.side - 1) / 2) * data.unit.cell);
+  const at = (shown) => between(valuesOf(shown), grid.side, ...cell);
+  const [east, north] = cell.map((place) => (place - (grid.side - 1) / 2) * grid.unit.cell);
   const bearing = Math.round((Math.atan2(east, north) * 180) / Math.PI + 360) % 360;
-  const where = `${Number(Math.hypot(east, north).toPrecision(3))} ${data.unit.name} from the site, bearing ${bearing}°`;
+  const where = `${Number(Math.hypot(east, north).toPrecision(3))} ${grid.unit.name} from the site, bearing ${bearing}°`;
   const position = data.isTrue && ` (${latlng.lat.toFixed(4)}, ${latlng.wrap().lng.toFixed(4)})`;
+  // Only a total can be set against the threshold.
+  const total = at(view.sources ? views[0] : view), parts = view === views[0] ? views.filter((each) => each.sources) : [];
   return el(".gc-here",
-    el("p", "If the structures stood here: ", el("b.gc-value", short(value)), " a year, ",
-      value > surface.threshold ? el("b.gc-over", "above the threshold") : "below the threshold",
+    el("p", "If the structures stood here: ", el("b.gc-value", short(at(view))), " a year",
+      view.sources ? ` from ${view.title}. The total is ${short(total)}, ` : ", ",
+      total > surface.threshold ? el("b.gc-over", "above the threshold") : "below the threshold",
       surface.synthetic && " (synthetic tracks)"),
-    el("p.gc-quiet", bands.map(([name, band]) => `${name} ${short(between(band, surface.side, ...cell))}`).join(" · ")),
-    el("p.gc-quiet", where, position, `; read between cells of ${surface.cell}`));
+    el("p.gc-quiet", parts.map((each) => [each.title, at(each)]).sort((a, b) => b[1] - a[1])
+      .map(([name, value]) => `${name} ${short(value)}`).join(" · ")),
+    el("p.gc-quiet", where, position, `; read between cells of ${grid.cell}`));
 }
 
-function sourceRow(source, colour, open) {
-  const bar = el(".gc-bar", el(""));
-  Object.assign(bar.firstChild.style, { width: source.share || 0, background: colour });
-  const row = el("button.gc-row",
-    el("span.gc-name", source.title), el("span.gc-number", source.frequency), el("span.gc-number", source.share),
-    bar, el("span.gc-quiet.gc-wide", source.note, !source.counted && ", apart from the total"));
-  row.onclick = open;
-  return row;
+function shareRow(tag, source) {
+  return el(tag, el("span.gc-name", source.title), el("span.gc-number", source.frequency), el("span.gc-number", source.share),
+    el(".gc-bar", styled(el(""), { width: `${100 * source.fraction}%`, background: source.colour })),
+    source.note && el("span.gc-quiet.gc-wide", source.note));
 }
 
-function sidePanel(colourOf, openSource) {
-  return el("aside.gc-panel",
-    el("h1", panel.site), el("p.gc-quiet", `Aircraft impact frequency · case ${panel.case}`),
+function sourceRows(open) {
+  const { sources, small } = view.panel, isSmall = (source) => small.names.includes(source.name);
+  const row = (source) => Object.assign(
+    shareRow(view.sources?.includes(source.name) ? "button.gc-row.gc-chosen" : "button.gc-row", source), { onclick: () => open(source) });
+  const group = el("details.gc-small", shareRow("summary.gc-row", small), sources.filter(isSmall).map(row));
+  group.open = view.sources?.length > 1;
+  return [sources.filter((each) => !isSmall(each)).map(row), small.names.length && group];
+}
+
+function viewChooser(choose) {
+  const option = (each) => Object.assign(el("option", each.title), { value: views.indexOf(each) });
+  const groups = ["Sources", "Cases"].map((label) =>
+    Object.assign(el("optgroup", views.filter((each) => each.group === label).map(option)), { label }));
+  const select = el("select", option(views[0]), groups.filter((group) => group.children.length));
+  select.onchange = () => choose(views[select.value]);
+  return el("label.gc-chooser", el("span", "Show"), select);
+}
+
+function panelBody(openSource) {
+  const panel = view.panel, chosen = view.sources && (view.sources.length > 1 ? panel.small : sourceNamed(view.sources[0]));
+  const caseRow = ([name, frequency, verdict, why]) => el(".gc-row", el("span.gc-name", name), el("span.gc-number", frequency),
+    el(verdict.startsWith("EXCEEDS") ? "span.gc-number.gc-over" : "span.gc-number", verdict), el("span.gc-quiet.gc-wide", why));
+  return el("",
+    chosen && el(".gc-part", el("p", el("b", chosen.frequency), " a year"),
+      el("p", `From ${chosen.title} alone`, chosen.share && `: ${chosen.share} of the total`)),
     el(panel.exceeds ? ".gc-verdict.gc-exceeds" : ".gc-verdict",
-      el("p", el("b", panel.frequency), " a year"),
-      el("p", panel.exceeds ? "EXCEEDS the threshold" : "Below the threshold, on this case's assumptions")),
+      el("p", el("b", panel.frequency), chosen ? " a year in total" : " a year"),
+      el("p", panel.exceeds ? "EXCEEDS the threshold" : "Below the threshold", el("span.gc-quiet", ` (case ${panel.case})`))),
     panel.synthetic && el("p.gc-synthetic", "Uses SYNTHETIC tracks"),
+    view !== views[0] && !chosen && el("p.gc-quiet", panel.description),
     pairs(panel.facts),
-    el("h2", "Sources"),
-    panel.sources.map((source) => sourceRow(source, colourOf(source), () => openSource(source))),
-    panel.cases.length && [el("h2", "Other cases"), panel.cases.map(([name, frequency, verdict, why]) => el(".gc-row",
-      el("span.gc-name", name), el("span.gc-number", frequency),
-      el(verdict.startsWith("EXCEEDS") ? "span.gc-number.gc-over" : "span.gc-number", verdict),
-      el("span.gc-quiet.gc-wide", why)))],
+    panel.qualifiers.map(([text, isAlert]) => el(isAlert ? "p.gc-qualifier.gc-alert" : "p.gc-qualifier", text)),
+    el("h2", "Sources"), sourceRows(openSource),
+    panel.lists.map(([title, items]) => folded(`${title} (${items.length})`, list(items))),
+    panel.cases.length && [el("h2", "Other cases"), panel.cases.map(caseRow)],
     panel.notes.length && [el("h2", "About this map"), list(panel.notes)],
-    panel.description && folded("About this case", el("p", panel.description)),
-    panel.warnings.length && folded(`Warnings (${panel.warnings.length})`, list(panel.warnings)),
-    panel.notAssessed.length && folded(`Not assessed (${panel.notAssessed.length})`, list(panel.notAssessed)),
+    panel.description && view.group !== "Cases" && folded("About this case", el("p", panel.description)),
     el("p.gc-quiet.gc-hint", "Click a source for its inputs and equation, or anywhere for the value there."));
 }
 
-function legend() {
-  const heading = el("p", el("b", "Impacts a year"), " if the structures stood there", surface.synthetic && " (synthetic)");
-  if (!surface.scale) return el(".gc-legend", heading, el("p", `${short(total[0])} everywhere on this map`));
-  const { low, high, colours } = surface.scale;
-  const at = (node, power) => ((node.style.left = `${(100 * (power - low)) / (high - low)}%`), node);
-  const threshold = Math.log10(surface.threshold), isOnScale = threshold > low && threshold < high;
-  const ramp = el(".gc-ramp", el(""), isOnScale && at(el("i"), threshold));
-  Object.assign(ramp.firstChild.style, { background: `linear-gradient(to right, ${colours})`, opacity: surface.opacity });
-  const ticks = Array.from({ length: high - low + 1 }, (_, i) => at(el("span", `1e${low + i}`), low + i));
-  const meaning = isOnScale ? "Blue is below the threshold, the heavy line." : `All colours are ${threshold >= high ? "below" : "above"} the threshold.`;
-  return el(".gc-legend", heading, ramp, el(".gc-ticks", ticks), el("p.gc-quiet", meaning, el("br"), "Not worked out beyond the grey frame."));
+function colourBar(colours, ticks, mark, opacity) {
+  const at = (node, share) => styled(node, { left: `${100 * share}%` });
+  const ramp = styled(el(""), { background: colours.length > 1 ? `linear-gradient(to right, ${colours})` : colours[0], opacity });
+  return [el(".gc-ramp", ramp, mark > 0 && mark < 1 && at(el("i"), mark)),
+    el(".gc-ticks", ticks.map((text, i) => at(el("span", text), ticks.length > 1 ? i / (ticks.length - 1) : 0.5)))];
+}
+
+function surfaceKey() {
+  const { scale, threshold, synthetic } = view.surface, from = view.sources ? ` from ${view.title},` : "";
+  const heading = el("p", el("b", "Impacts a year"), from, " if the structures stood there", synthetic && " (synthetic)");
+  if (!scale) return [heading, el("p", `${short(valuesOf(view)[0])} everywhere on this map`)];
+  const { low, high, colours } = scale, mark = (Math.log10(threshold) - low) / (high - low);
+  const meaning = mark > 0 && mark < 1 ? "Blue is below the threshold." : `All colours are ${mark >= 1 ? "below" : "above"} the threshold.`;
+  return [heading, colourBar(colours, Array.from({ length: high - low + 1 }, (_, i) => `1e${low + i}`), mark, data.opacity),
+    el("p.gc-quiet", meaning, el("br"), "Not worked out beyond the grey frame.")];
+}
+
+function structureKey() {
+  const { key } = view.structures, drawn = view.layers.find((layer) => layer.kind === "structures").features;
+  return [el("p", el("b", "Impacts a year"), view.sources && ` from ${view.title},`, " on each structure"),
+    colourBar(key.map(([, colour]) => colour), key.map(([text]) => text), 0, 0.9),
+    drawn.some((each) => each.isLaidOut) && el("p.gc-quiet", "A dashed box is to scale, but the site gives it no position.")];
 }
 
 function swatch(style, isPoint) {
-  const node = el(isPoint ? "i.gc-swatch.gc-dot" : "i.gc-swatch");
-  const line = `${Math.max(style.weight, 1.5)}px ${style.dash.length ? "dashed" : "solid"} ${style.colour}`;
-  Object.assign(node.style, isPoint ? { background: style.colour } : { borderTop: line });
-  return node;
+  if (isPoint) return styled(el("i.gc-swatch.gc-dot"), style.is_hollow ? { border: `1.5px solid ${style.colour}` } : { background: style.colour });
+  const line = (weight) => `${Math.max(weight, 1.5)}px ${style.dash.length ? "dashed" : "solid"} ${style.colour}`;
+  if (!style.fill) return styled(el("i.gc-swatch"), { borderTop: line(style.weight) });
+  const box = styled(el("i.gc-swatch.gc-band"), { background: `${style.colour}${style.weight ? "30" : "70"}` });
+  return style.centre ? (box.append(styled(el("i"), { borderTop: line(style.centre) })), box) : styled(box, { border: style.weight ? line(1) : 0 });
 }

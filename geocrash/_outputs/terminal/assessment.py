@@ -25,10 +25,7 @@ def print_assessment(assessment: Assessment) -> None:
     for result in assessment.by_share:
         _print_tracks(out, result)
     section(out, "Result", grid(("", ""), _result_rows(assessment)))
-    is_clear = not any(each.exceeds_threshold for each in assessment.methods)
-    style = "bold red" if assessment.exceeds_threshold else "bold green" if is_clear else "bold"
-    out.print(Text(verdict_sentence(assessment), style=style))
-    print_qualifiers(out, qualifiers(assessment))
+    _print_verdict(out, assessment)
     if assessment.cases_beside:
         rows = [
             (each.case, frequency_text(each.frequency), verdict_word(each), each.description)
@@ -44,6 +41,19 @@ def print_assessment(assessment: Assessment) -> None:
     section(out, "Not assessed", *assessment.not_assessed)
     out.print()
     out.print(Text(f"{len(assessment.notes.defaults)} defaults were used; --format json lists them.", style="dim"))
+
+
+def print_headline(assessment: Assessment) -> None:
+    out = console()
+    out.print(f"{frequency_text(assessment.frequency)} impacts a year, {ratio_text(assessment)}.")
+    _print_verdict(out, assessment)
+
+
+def _print_verdict(out: Console, assessment: Assessment) -> None:
+    is_clear = not any(each.exceeds_threshold for each in assessment.methods)
+    style = "bold red" if assessment.exceeds_threshold else "bold green" if is_clear else "bold"
+    out.print(Text(verdict_sentence(assessment), style=style))
+    print_qualifiers(out, qualifiers(assessment))
 
 
 def _result_rows(assessment: Assessment) -> list[tuple[str, str]]:

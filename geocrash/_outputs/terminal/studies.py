@@ -2,19 +2,17 @@
 
 from rich.text import Text
 
+from geocrash._assess.advisories import grouped
+from geocrash._notes import about_source
 from geocrash._outputs.headline import one_method, over_cases, qualifiers, spread
-from geocrash._outputs.tables import by_case, drivers, spread_by_source
+from geocrash._outputs.tables import by_case, drivers, simulated, spread_by_source
 from geocrash._outputs.terminal.layout import grid, grid_of, heading, print_qualifiers, section
 from geocrash._outputs.text import console, one_line
 from geocrash._outputs.wording import frequency_text
 from geocrash._studies.compare import Comparison
 from geocrash._studies.crosscheck import (
-    ALLOWANCE,
-    DISAGREES,
-    GLIDE_ALLOWANCE,
-    STANDARD_ERRORS,
+    AGREEMENT_RULE,
     CrossCheck,
-    SimulatedRow,
 )
 from geocrash._studies.solve import Solution
 from geocrash._studies.surface import FrequencySurface
@@ -77,29 +75,13 @@ def print_uncertainty(uncertainty: Uncertainty) -> None:
 
 
 def print_cross_check(check: CrossCheck) -> None:
-    def cells(row: SimulatedRow) -> tuple[object, ...]:
-        simulated = row["simulated_per_year"]
-        return (
-            f"{row['source']} ({row['model']})",
-            frequency_text(row["frequency_per_year"]),
-            "" if simulated is None else frequency_text(simulated),
-            f"{(row['standard_error_per_year'] or 0) / simulated:.1%}" if simulated else "",
-            Text(row["status"], style="bold red" if row["status"] == DISAGREES else ""),
-        )
-
     out = console()
     heading(out, check.assessment)
-    headers = ("Source (model)", "Calculated", "Simulated", "Standard error", "Status")
-    section(out, f"Impacts per year, with seed {check.seed}", grid(headers, map(cells, check.table), [1, 2, 3]))
+    section(out, f"Impacts per year, with seed {check.seed}", grid_of(check.assessment.scene, simulated(check)))
     out.print()
-    for row in check.table:
-        if row["note"]:
-            out.print(one_line(f"{row['source']}: {row['note']}"))
-    rule = (
-        f"The two agree if they differ by no more than {STANDARD_ERRORS} standard errors plus {ALLOWANCE:.0%} "
-        f"({GLIDE_ALLOWANCE:.0%} for glides from tracks). Both use the same inputs and laws, so this tests neither."
-    )
-    out.print(Text(rule, style="dim"))
+    for note in grouped(about_source(row["source"], row["note"]) for row in check.table if row["note"]):
+        out.print(one_line(note))
+    out.print(Text(AGREEMENT_RULE, style="dim"))
     out.print(Text(one_line(check.conclusion), style="bold red" if check.disagrees else "bold"))
 
 

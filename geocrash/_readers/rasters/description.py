@@ -5,6 +5,7 @@ a world file serves only a raster that does not say where it lies.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -20,7 +21,7 @@ from geocrash._readers.containers.text import read_text
 from geocrash._readers.containers.xml import parse_xml
 from geocrash._readers.crs import parse_crs
 
-_CORRECT = "Correct it, or export the terrain again as a GeoTIFF."
+_CORRECT = "Correct it, or export the raster again as a GeoTIFF."
 _WORDS = {"crs": "CRS", "transform": "position"}
 
 
@@ -40,14 +41,14 @@ def own_description(raster: Any) -> Description:
     return Description(crs, transform, raster.scales[0], raster.offsets[0], (raster.units[0] or "").strip())
 
 
-def with_sidecars(own: Description, path: Path, notes: Notes) -> Description:
+def with_sidecars(own: Description, path: Path, notes: Notes, world_files: Sequence[str] = WORLD_FILES) -> Description:
     for other in beside(path, ".msk", ".aux"):
         notes.warn(f"{other.name} was not read. If it marks voids, export {path.name} again with a no-data value.")
     for other in beside(path, ".aux.xml")[:1]:
         with located(file=other):
             own = _overruled(own, _stated_in(parse_xml(other)), other.name, notes)
         notes.files |= hashes_of([other])
-    for other in beside(path, *WORLD_FILES)[:1]:
+    for other in beside(path, *world_files)[:1]:
         with located(file=other):
             transform = _world_transform(read_text(other))
         notes.files |= hashes_of([other])
@@ -104,7 +105,7 @@ def _stated_in(root: Element) -> dict[str, Any]:
     from rasterio import Affine
 
     if root.find(".//GCP") is not None or root.find(".//SourceGCPs/Double") is not None:
-        raise InputError("it places the terrain by control points, which are not read", "Warp it to a new GeoTIFF.")
+        raise InputError("it places the raster by control points, which are not read", "Warp it to a new GeoTIFF.")
     stated: dict[str, Any] = {}
     # ArcGIS writes its CRS in a place of its own, which GDAL prefers.
     esri = (each.findtext("SpatialReference/WKT") for each in root.iter("GeodataXform"))

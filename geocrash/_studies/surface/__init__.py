@@ -1,10 +1,10 @@
 """The impact frequency over a region: in each cell, as if every structure stood at its centre."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Annotated, TypedDict
+from typing import TYPE_CHECKING, Annotated, TypedDict
 
 import numpy as np
 import shapely
@@ -13,6 +13,7 @@ from geocrash._arrays import Floats
 from geocrash._assess.advisories import grouped
 from geocrash._assess.assessment import Assessment, SourceResult
 from geocrash._assess.calculate import assess_total
+from geocrash._assess.omissions import with_omissions
 from geocrash._notes import about_source
 from geocrash._problem.sources import Source as Source
 from geocrash._projection import FAITHFUL_DISTANCE, ORIGIN
@@ -21,10 +22,14 @@ from geocrash._studies.surface.bands import field_groups
 from geocrash._studies.surface.grid import Grid, grid_within
 from geocrash._table import Table, table_of
 
+if TYPE_CHECKING:
+    from geocrash._site.setting import Setting
+
 _DECADES = 6  # below the peak, down to which cells are accurate
 _NEAREST_VIEW, _TOWN_VIEW, _FARTHEST_VIEW = 1000.0, 20_000.0, 150_000.0
 _HALVES = (200, 140, 100, 70, 50, 35, 25, 15)  # of an overview's grid, finest first
-_OVERVIEW_SECONDS, _TIME_BUDGET_S = 10.0, 4.0
+_OVERVIEW_SECONDS, _TIME_BUDGET_S, _CASE_BUDGET_S = 10.0, 4.0, 1.0
+MOST_CASES = 6  # on a map
 
 
 class BandRow(TypedDict):
@@ -43,6 +48,7 @@ class FrequencySurface:
     grid: Grid
     bands: dict[str, Floats]  # for each source
     averaged: int  # cells at an abrupt change that hold a mean over the cell; none unless the time ran out
+    reach: float | None = None  # of an overview, as it was asked for
 
     @cached_property
     def total(self) -> Floats:
@@ -51,6 +57,18 @@ class FrequencySurface:
     @cached_property
     def backdrop(self) -> Backdrop:
         return read_backdrop(self.assessment.inputs, self.grid.corner)
+
+    @cached_property
+    def setting(self) -> "Setting":
+        from geocrash._site.setting import read_setting  # Slow to import.
+
+        return read_setting(self.assessment.inputs, self.grid.edge, self.assessment.facility.plan_edge)
+
+    def only(self, names: Collection[str]) -> "FrequencySurface":
+        """Of some of the sources."""
+        sources = tuple(each for each in self.assessment.sources if each.name in names)
+        bands = {name: band for name, band in self.bands.items() if name in names}
+        return replace(self, assessment=replace(self.assessment, sources=sources), bands=bands)
 
     def table(self) -> Table[BandRow]:
         """The total, then each source."""
@@ -110,7 +128,7 @@ class FrequencySurface:
         if self.grid.edge > FAITHFUL_DISTANCE:
             found.append("The surface reaches over 1,000 km from the site, where shapes are distorted by 0.4% or more.")
         if self.averaged:
-            found.append("Where this surface changes abruptly, some cells are averages. 'geocrash report' has none.")
+            found.append("Where this surface changes abruptly, some cells are averages. 'geocrash surface' has none.")
         return grouped(found)
 
 
@@ -126,13 +144,21 @@ def make_surface(
     grid: Grid,
     progress: Callable[[int, int], None] = lambda done, total: None,
     time_budget_s: float = math.inf,
+    known: Sequence[FrequencySurface] = (),
 ) -> FrequencySurface:
-    """With a finite `time_budget_s`, each law gets about that many seconds for cells at abrupt changes, worst first."""
+    """With a finite `time_budget_s`, each law gets about that many seconds for cells at abrupt changes, worst first.
+
+    A source that is the same in a `known` surface of another case is not worked out again.
+    """
     assessment = covering(assessment, grid.corner)
     # A source that stays under a billionth of the site's frequency is not worth resolving.
     negligible = 1e-9 * float(assessment.frequency_at(ORIGIN)[0])
-    parts = [(source.name, part) for source in assessment.sources for part in field_groups(source, grid)]
-    bands, averaged = {source.name: np.zeros((grid.side, grid.side)) for source in assessment.sources}, 0
+    same = _same_bands(assessment, grid, known)
+    parts = [
+        (each.name, part) for each in assessment.sources if each.name not in same for part in field_groups(each, grid)
+    ]
+    bands = {each.name: same.get(each.name, np.zeros((grid.side, grid.side))) for each in assessment.sources}
+    averaged = 0
 
     def report(number: int, share: float) -> None:
         progress(round(1000 * (number + share)), 1000 * len(parts))
@@ -144,11 +170,29 @@ def make_surface(
     return FrequencySurface(assessment, grid, bands, averaged)
 
 
+def _same_bands(assessment: Assessment, grid: Grid, known: Sequence[FrequencySurface]) -> dict[str, Floats]:
+    def made_of(source: SourceResult) -> object:
+        """None if a field cannot tell whether it equals another."""
+        terms = [(each.term.field.identity, each.term.coefficient, each.area) for each in source.terms]
+        return terms if all(identity is not None for identity, _, _ in terms) else None
+
+    found: dict[str, Floats] = {}
+    for other in (each for each in known if (each.grid, each.assessment.scene.frame) == (grid, assessment.scene.frame)):
+        theirs = {each.name: made_of(each) for each in other.assessment.sources}
+        found |= {
+            each.name: other.bands[each.name]
+            for each in assessment.sources
+            if theirs.get(each.name) and theirs[each.name] == made_of(each)
+        }
+    return found
+
+
 def overview(
     assessment: Assessment,
     distance: float | None = None,
     progress: Callable[[int, int], None] = lambda done, total: None,
     time_budget_s: float = math.inf,
+    known: Sequence[FrequencySurface] = (),
 ) -> FrequencySurface:
     """A surface for a map: wide enough to show the sources that matter, and as fine as a short wait allows."""
     distance = distance or _view(assessment)
@@ -159,15 +203,27 @@ def overview(
         parts = (part for source in assessment.sources for part in field_groups(source, grid))
         return sum(part.seconds for part in parts) <= _OVERVIEW_SECONDS
 
-    return make_surface(assessment, next(filter(is_quick, grids), grids[-1]), progress, time_budget_s)
+    grid = next(filter(is_quick, grids), grids[-1])
+    return replace(make_surface(assessment, grid, progress, time_budget_s, known), reach=distance)
 
 
 def quick_overview(assessment: Assessment) -> FrequencySurface:
     return overview(assessment, time_budget_s=_TIME_BUDGET_S)
 
 
+def case_overviews(assessment: Assessment, own: FrequencySurface) -> list[tuple[Assessment, FrequencySurface]]:
+    """The first few cases under `show`, each with what it leaves out and its surface over the ground of `own`."""
+    found, surfaces = [], [own]
+    for case in assessment.other_cases[:MOST_CASES]:
+        surfaces.append(overview(case, own.reach, time_budget_s=_CASE_BUDGET_S, known=surfaces))
+        found.append((with_omissions(case).beside(assessment), surfaces[-1]))
+    return found
+
+
 def _view(assessment: Assessment) -> float:
     def wanted(source: SourceResult) -> float:
+        if source.model.covers_airports or source.kind == "regional":  # Their ranges hold only a thin tail.
+            return max(2 * (source.nearest or 0) if source.model.covers_airports else 0, _TOWN_VIEW)
         corners = shapely.get_coordinates(source.geometry)
         whole = 1.5 * float(np.hypot(*corners.T).max()) if len(corners) else 0.0
         return max(

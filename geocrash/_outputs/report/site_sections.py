@@ -1,0 +1,172 @@
+"""The report's sections on what was assessed: the site, what is near it, and the methods."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from geocrash._assess.assessment import Assessment, SourceResult
+from geocrash._notes import listed
+from geocrash._outputs.maps.interactive import drawing_notes
+from geocrash._outputs.maps.layers import MapLayer
+from geocrash._outputs.maps.styles import GEOGRAPHY_CREDIT
+from geocrash._outputs.measures import distance_text, number_text, quantity_text
+from geocrash._outputs.report.content import Block, Heading, Paragraph, TextGrid, figure
+from geocrash._outputs.report.still_map import still_map
+from geocrash._outputs.wording import KIND_WORDS, check_word, class_text, frequency_text, in_words, outcome_text
+from geocrash._problem.published import NEARBY
+from geocrash._studies.review import Review
+
+MOST_STRUCTURES = 40
+_POINTS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
+
+
+def site_section(review: Review, layers: Sequence[MapLayer]) -> Iterator[Block]:
+    found, surface = review.assessment, review.surface
+    scene, spec, structures = found.scene, found.inputs.spec, found.facility.structures
+    yield Heading("The site", 1, "site")
+    if found.description:
+        yield Paragraph(found.description)
+    lat, lon = scene.frame.lat, scene.frame.lon
+    place = f"{abs(lat)}° {'S' if lat < 0 else 'N'}, {abs(lon)}° {'W' if lon < 0 else 'E'} (WGS 84)"
+    level = (
+        "" if scene.ground.metres is None else f", {quantity_text(scene, scene.ground.metres, 'ft')} above sea level"
+    )
+    origin = f" The site file gives the origin of its values as: {spec.origin.rstrip('.')}." if spec.origin else ""
+    yield Paragraph(f"The site's location is {place}{level}. {_where_structures_stand(found)}{origin}")
+    rows = [
+        (
+            each.name,
+            *(quantity_text(scene, size, "ft", 3) for size in (each.length, each.width, each.height)),
+            f"{each.count:,}",
+            f"{each.in_use:.0%}",
+        )
+        for each in sorted(structures, key=lambda each: -each.length * each.width * each.count)[:MOST_STRUCTURES]
+    ]
+    caption = (
+        "The structures."
+        if len(rows) == len(structures)
+        else f"The largest {len(rows)} of the {len(structures):,} structures."
+    )
+    yield TextGrid(("Structure", "Length", "Width", "Height", "Count", "Time in use"), rows, caption, range(1, 6))
+    meaning = "The sources, and the frequency if the structures stood at each point instead."
+    notes = [f"Cells are {number_text(surface.grid.cell)} m wide.", *drawing_notes(surface, layers)]
+    credit = [GEOGRAPHY_CREDIT] if surface.setting.geography else []
+    yield from figure(still_map(surface, layers), " ".join([meaning, *notes, *credit]))
+
+
+def _where_structures_stand(found: Assessment) -> str:
+    placed, extent = found.facility.is_placed, found.scene.extent
+    if placed.all():
+        return "Each structure stands on its own footprint, which is its outline on the ground."
+    which = "Structures with no footprint" if placed.any() else "The structures have no footprints, and"
+    where = f"spread evenly within {distance_text(found.scene, extent)} of it" if extent else "at the location"
+    return f"{which} are taken to stand {where}."
+
+
+def screening_section(found: Assessment) -> Iterator[Block]:
+    scene, within = found.scene, found.scene.length_text(NEARBY)
+    yield Heading("What is nearby", 1, "screening")
+    yield Paragraph(
+        "A source is one flow of air traffic in the site file. The table lists each source that has a place, and each "
+        f"airport, heliport, route and special airspace that the aviation data show within {within}. A distance is "
+        "from the location to the nearest runway or edge. A route's edge is taken to round its ends, so the band that "
+        "is assessed may lie farther off."
+    )
+    rows = sorted(_nearby_rows(found), key=lambda row: (list(KIND_WORDS).index(row[0]), row[2]))
+    cells = [
+        (name, KIND_WORDS[kind], distance_text(scene, metres) if metres else "overhead", *rest)
+        for kind, name, metres, *rest in rows
+    ]
+    if cells:
+        headers = ("Feature", "Kind", "Distance", "Direction", "What became of it", "Per year")
+        yield TextGrid(headers, cells, "Screening of what is nearby.", (2, 5))
+    else:
+        yield Paragraph("There is none.")
+    if any(each.outcome == "past crashes only" for each in found.screening):
+        yield Paragraph(
+            "The crash record is a fit to general aviation's past accidents. It stands for such flying at an airfield "
+            "that has no source, but knows nothing of that airfield's present traffic or of other aircraft.",
+            "quiet",
+        )
+    if controlled := [
+        each.feature.name or each.feature.id for each in found.screening if each.outcome == "controlled airspace"
+    ]:
+        names = listed(list(dict.fromkeys(controlled)), 15, "; ")
+        yield Paragraph(
+            f"Controlled airspace says who directs the traffic, and is not itself a source. Nearby are: {names}.",
+            "quiet",
+        )
+    if found.checks:
+        checks = [(each.name, check_word(each), each.summary) for each in found.checks]
+        yield TextGrid(("Check", "Outcome", "Finding"), checks, "Screening checks.")
+
+
+def _nearby_rows(found: Assessment) -> Iterator[tuple[Any, ...]]:
+    """The kind, name, distance, direction, outcome and frequency of each."""
+    nearest = {(each.feature.kind, each.feature.id): each for each in reversed(found.screening)}
+    for each in (each for each in nearest.values() if each.outcome != "controlled airspace"):
+        near = each.feature
+        plain_id, plain_name = (text.replace("-", "").replace(" ", "") for text in (near.id, near.name))
+        name = near.name if plain_name.startswith(plain_id) else f"{near.id} {near.name}".strip()
+        direction = _POINTS[round(near.bearing_deg / 45) % 8] if near.clearance_m and near.distance_m else ""
+        frequency = "" if each.frequency is None else frequency_text(each.frequency)
+        yield (
+            near.kind,
+            name,
+            near.clearance_m,
+            direction,
+            outcome_text(each),
+            frequency,
+        )
+    named = {name for each in found.screening if each.outcome == "assessed" for name in each.sources}
+    for result in found.every_source:
+        if result.name not in named and result.nearest is not None and result.kind != "regional":
+            outcome = "Assessed" if result.model.hazard == "aircraft" else "Assessed apart from the total"
+            yield result.kind, result.name, result.nearest, "", outcome, frequency_text(result.frequency)
+
+
+def methods_section(found: Assessment) -> Iterator[Block]:
+    scene = found.scene
+    yield Heading("Methods", 1, "methods")
+    yield Paragraph(
+        "The frequency is the expected number of aircraft impacts on the structures in one year. For each source and "
+        "class of aircraft, it is a crash density times an effective area. The crash density is the number of crashes "
+        "that land on a unit of ground in a year, averaged over where the structures stand. The effective area is the "
+        "ground in which a crash would hit a structure, given the wings, the angle of descent and the skid."
+    )
+    yield Paragraph("F = Σ over sources and classes of (crash density × effective area)", "formula")
+    by_model: dict[tuple[str, str], list[SourceResult]] = {}
+    for each in [*found.by_share, *found.every_source[len(found.sources) :]]:
+        by_model.setdefault((each.model.name, each.model.summary), []).append(each)
+    rows = [
+        (name, summary, "; ".join(_equation_parts(own)), ", ".join(each.name for each in own))
+        for (name, summary), own in by_model.items()
+    ]
+    yield TextGrid(("Model", "Method", "Basis", "Sources"), rows, "The model that gives each source's crash density.")
+    if stand_ins := dict.fromkeys(
+        each.term.aircraft for own in found.sources for each in own.terms if each.term.is_stand_in
+    ):
+        yield Paragraph(
+            "A stand-in is a pattern of crashes that was fitted to one kind of aircraft, and is used for another that "
+            f"has none of its own. Here it serves for {in_words(list(map(class_text, stand_ins)))} at airports."
+        )
+    classes = [
+        (
+            class_text(name),
+            name,
+            quantity_text(scene, frame.wingspan, "ft"),
+            quantity_text(scene, frame.skid, "ft"),
+            quantity_text(scene, found.facility.area(name), "mi2", 3),
+        )
+        for name in dict.fromkeys(row["aircraft"] for row in found.contributions())
+        for frame in [found.facility.airframe(name)]
+    ]
+    if classes:
+        form = "swept over all headings" if scene.is_swept else "as in DOE-STD-3014"
+        caption = f"The classes of aircraft, and the effective area of all the structures, {form}."
+        yield TextGrid(
+            ("Class", "Name in the site file", "Wingspan", "Skid", "Effective area"), classes, caption, (2, 3, 4)
+        )
+
+
+def _equation_parts(results: Sequence[SourceResult]) -> list[str]:
+    return list(dict.fromkeys(part for each in results for part in each.equation.split("; ")))
