@@ -1,4 +1,5 @@
 import ast
+import re
 import subprocess
 import sys
 from collections import Counter
@@ -104,9 +105,14 @@ def test_every_public_name_loads():
     assert [name for name in geocrash.__all__ if not hasattr(geocrash, name)] == []
 
 
-def test_an_assessment_loads_no_library_that_it_does_not_need():
-    command = [sys.executable, "-X", "importtime", "-m", "geocrash", "assess", "--site", "north_portal", "--no-map"]
+def test_an_assessment_loads_no_library_that_it_does_not_need(tmp_path):
+    # Two of the North Portal's methods scan tracks, so this is the site with none of its cases.
+    sites = PACKAGE.parent / "data" / "sites"
+    text = (sites / "north_portal.toml").read_text(encoding="utf-8").partition("[cases.")[0]
+    text = re.sub(r'"([./\w]+\.(?:csv|geojson))"', lambda name: f'"{(sites / name[1]).as_posix()}"', text)
+    (site := tmp_path / "site.toml").write_text(re.sub("(?m)^show = .*", "", text), encoding="utf-8")
+    command = [sys.executable, "-X", "importtime", "-m", "geocrash", "assess", "--site", site, "--no-map"]
     run = subprocess.run(command, capture_output=True, encoding="utf-8", check=True)
     loaded = {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
     assert "shapely" in loaded
-    assert loaded & {"polars", "rasterio", "folium", "matplotlib", "distributed", "scipy.stats"} == set()
+    assert loaded & {"polars", "rasterio", "folium", "matplotlib", "docx", "distributed", "scipy.stats"} == set()

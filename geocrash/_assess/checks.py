@@ -11,6 +11,7 @@ from geocrash._assess.assessment import Assessment, Check, SourceResult
 from geocrash._assess.doubted_checks import doubts_of, levels_of, place_of
 from geocrash._errors import InputError, located
 from geocrash._keys.validation import dotted
+from geocrash._notes import remark, too_low
 from geocrash._problem.facility import Facility
 from geocrash._problem.sources import Source
 from geocrash._problem.tracks.geometry import crossing
@@ -38,10 +39,12 @@ def run_checks(assessment: Assessment) -> tuple[Check, ...]:
             if checks[-1].passed is not False:
                 outcome = "is met" if checks[-1].passed else "was counted"
                 for doubt in doubts_of(reader, facility, name, spec, result.source if result else None):
-                    reader.notes.warn(f"The check '{name}' {outcome}, but {doubt}")
+                    reader.notes.warn(f"The check '{name}' {outcome}, but {doubt}", too_low(math.inf))
     for check in checks:
         if check.passed is False:
-            reader.notes.warn(f"The check '{check.name}' is not met: {check.summary}")
+            text, detail = f"The check '{check.name}' is not met: {check.summary}", f"'{check.name}'"
+            kind = "These checks are not met, and the table of checks says why: {}."
+            reader.notes.warn(remark(text, too_low(math.inf), kind=kind, details=[detail]))
     return tuple(checks)
 
 

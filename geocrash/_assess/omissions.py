@@ -44,9 +44,8 @@ def _screen_and_note(assessment: Assessment) -> tuple[Screened, ...]:
         if left := [each.feature for each in screening if each.is_left_out and each.feature.kind == kind]:
             count = len({each.id for each in left})
             counts.append(f"{count:,} {kind.replace('_', ' ')}{'' if count == 1 else 's'}")
-            lists.append(
-                f"No source covers the following {PLURALS[kind]} within {within}: {names_and_distances(assessment, left)}."
-            )
+            named = names_and_distances(assessment, left)
+            lists.append(f"No source covers the following {PLURALS[kind]} within {within}: {named}.")
     # The lists are never shortened.
     notes.not_assessed += [
         remark(text, brief=f"what no source covers within {within} ({', '.join(counts)})") for text in lists

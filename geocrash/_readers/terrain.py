@@ -26,6 +26,8 @@ from geocrash._units import convert
 # GDAL would open masks and overviews that lie beside the file, in any format, even one that holds a URL. And unasked,
 # it leaves out the vertical CRS of an older GeoTIFF.
 _SETTINGS = {"GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR", "GDAL_PAM_ENABLED": "NO", "GTIFF_REPORT_COMPD_CS": "YES"}
+# It would also make up the rest of a picture that is cut off.
+_SETTINGS |= {"GDAL_PNG_WHOLE_IMAGE_OPTIM": "NO", "GDAL_ERROR_ON_LIBJPEG_WARNING": "TRUE"}
 _SURVEY_FOOT = 1200 / 3937
 _SURVEY_FEET = ("us survey foot", "us survey feet", "ftus", "us-ft", "foot_us")
 # Beyond the lowest and highest land, so a value outside is a void that the file did not declare, or a wrong unit.

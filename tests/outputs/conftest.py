@@ -108,7 +108,9 @@ def plant(tmp_path_factory):
     command = [sys.executable, "-m", "geocrash", "report", "--site", site, "--within", "8 km", "--out", folder / "out"]
     run = subprocess.run(command, capture_output=True, encoding="utf-8", check=False)
     assert run.returncode == 0, run.stderr
-    assert all(line.startswith(("Warning", "Wrote")) for line in without_progress(run.stderr).splitlines()), run.stderr
+    assert all(
+        line.startswith(("Warning", "Other warnings", "Wrote")) for line in without_progress(run.stderr).splitlines()
+    ), run.stderr
     return Plant(site, folder / "out", AWKWARD)
 
 
@@ -129,7 +131,7 @@ def browser():
 def visit(browser):
     """Open a file with no network. The test fails on any request or script error."""
     context, trouble = browser.new_context(offline=True), []
-    context.set_default_timeout(60_000)
+    context.set_default_timeout(30_000)
 
     def open_page(path, width=1400, height=850):
         page, address = context.new_page(), path.as_uri()

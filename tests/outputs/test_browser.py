@@ -6,6 +6,7 @@ import geopandas
 import pytest
 import scenes
 import shapely
+from browsing import click_at
 from helpers import close
 
 import geocrash
@@ -20,29 +21,23 @@ def portal(tmp_path_factory):
     return path
 
 
-def click_at(page, lat, lon):
-    x, y = page.evaluate(
-        """(position) => {
-            const map = map_geocrash.closePopup().panTo(position, { animate: false });
-            const point = map.latLngToContainerPoint(position), box = map.getContainer().getBoundingClientRect();
-            return [box.left + point.x, box.top + point.y];
-        }""",
-        [lat, lon],
-    )
-    page.wait_for_function("() => !document.querySelector('.gc-popup')")
-    page.mouse.click(x, y)
-    return page.locator(".gc-popup")
-
-
 def test_the_north_portal(visit, portal):
     assert portal.stat().st_size < 5e6
     page = visit(portal)
     panel = page.inner_text(".gc-panel")
     assert all(part in panel for part in ("9.13e-7", "Below the threshold", "overflights", "whole_path", "1.26e-6"))
+    assert "8 methods give 5.94e-7 to 1.10e-4 a year, and 4 exceed" in panel
     labels = page.locator(".gc-label:visible").all_inner_texts()
-    assert {"R-4807A\nsurface to unlimited", "cylinder\nup to 14000 ft MSL", "10 mi", "2e-6 threshold"} <= set(labels)
+    assert {
+        "R-4807A\nsurface to unlimited",
+        "cylinder\nup to 14000 ft MSL",
+        "10 mi",
+        "2e-6 threshold",
+        "Beatty",
+    } <= set(labels)
 
     assert page.locator(".gc-surface").count() == 1
+    page.hover(".leaflet-control-layers")
     page.get_by_label("Frequency surface").uncheck()
     assert page.locator(".gc-surface").count() == 0
     assert page.locator("path.gc-within_range").count() == 0
@@ -68,12 +63,68 @@ def test_a_click_on_the_surface_gives_the_exact_value(visit, portal):
         assert float(shown) == close(exact.iloc[0], 0.06)  # two digits
 
 
+def test_the_chair_switches_the_surface_and_the_panel_follows(visit, portal):
+    page, point = visit(portal), geopandas.GeoSeries([shapely.Point(-116.3, 36.95)], crs=4326)
+    options = page.locator("option").all_inner_texts()
+    assert options[:4] == ["The total", "overflights", "military_ranges", "beatty_corridor"]
+    assert [each.partition(":")[0] for each in options[4:]] == ["report", "whole_path", "damon", "nureg", "ragan"]
+    area = geocrash.assess("north_portal").contributions.groupby("aircraft").effective_area_m2.first()
+
+    page.select_option("select", label="military_ranges")
+    assert "4.16e-7" in page.inner_text(".gc-part")
+    # Deep inside the ranges, crashes land as densely as they begin.
+    deep = 7.5e-5 / scenes.MILE**2 * area["small_military"]
+    assert float(click_at(page, 37.15, -116.3).locator(".gc-value").inner_text()) == close(deep, 0.06)
+    assert page.locator(".gc-label-sources:visible").all_inner_texts() == ["military_ranges"]
+
+    page.select_option("select", index=8)
+    assert all(part in page.inner_text(".gc-exceeds") for part in ("9.00e-5", "EXCEEDS", "ragan"))
+    assert page.locator("button.gc-row").first.inner_text().split()[:2] == ["beatty_corridor", "7.60e-5"]
+    exact = geocrash.crash_density("north_portal", point, case="ragan") @ area
+    assert float(click_at(page, 36.95, -116.3).locator(".gc-value").inner_text()) == close(exact.iloc[0], 0.06)
+
+
+def test_the_site_view_colours_each_structure_by_its_frequency(visit, portal):
+    page = visit(portal)
+    assert page.locator("path.gc-structures:visible").count() == 0  # They have no positions to show in the region.
+    page.click(".gc-views >> text=Site")
+    assert "no position" in page.inner_text(".gc-legend")
+    shown = []
+    for path in page.locator("path.gc-structures").all():
+        path.dispatch_event("click")
+        name, frequency = page.locator(".gc-popup").last.inner_text().split()[:2]
+        shown.append((float(frequency), name, sum(bytes.fromhex(path.get_attribute("fill")[1:]))))
+    expected = geocrash.assess("north_portal").structures.set_index("structure").frequency_per_year
+    assert {name: frequency for frequency, name, _ in shown} == close(expected.to_dict(), 5e-3)
+    lightness = [light for *_, light in sorted(shown)]
+    assert lightness == sorted(lightness, reverse=True)
+    assert lightness[0] > 2 * lightness[-1]
+
+
+def test_streets_are_offered_on_a_page_that_is_served(browser, portal):
+    page = browser.new_page()
+    page.route("**/*", lambda route: route.fulfill(path=portal))  # Nothing leaves the browser.
+    page.goto("http://localhost/map.html")
+    assert page.get_by_label("Streets").count() == 1
+    page.close()
+
+
+def test_pop_ups_use_words(visit, plant):
+    page = visit(plant.report / "map.html")
+    page.locator("button.gc-row", has_text="airfield").dispatch_event("click")
+    keys = page.locator(".gc-popup th:visible").all_inner_texts()
+    assert "Operations, out, crash rate" in keys
+    assert [key for key in keys if re.search(r"[._]", key)] == []
+
+
 def test_base_maps_are_asked_for_only_when_chosen(visit, portal):
     page = visit(portal)
     page.route(re.compile("^https?:"), lambda route: route.fulfill(status=200, content_type="image/png", body=b""))
     assert visit.trouble == []
+    page.hover(".leaflet-control-layers")
+    assert page.get_by_label("Streets").count() == 0  # OpenStreetMap serves no page that is opened from a file.
     with page.expect_request(re.compile(r"/\d+/\d+/\d+")):
-        page.get_by_label("Streets (online)").check()
+        page.get_by_label("Topographic").check()
     page.close()
     assert visit.trouble
     visit.trouble.clear()
@@ -84,11 +135,11 @@ def test_users_text_stays_text_on_the_map(visit, plant, size):
     page = visit(plant.report / "map.html", *size)
     assert page.title().startswith(plant.text)
     assert page.inner_text(".gc-panel h1") == plant.text
-    assert f"Source: {plant.text}" in page.text_content(".leaflet-control-layers")
+    assert plant.text in page.text_content(".leaflet-control-layers")
     assert "Tracks are thinned: 280 of 300" in page.inner_text(".gc-panel")
     assert page.evaluate("document.documentElement.scrollWidth") == size[0]
     assert click_at(page, **scenes.position(4000, -2000)).locator("h3").inner_text() == plant.text
-    assert "airfield" in page.inner_text(".gc-here")
+    assert plant.text in page.inner_text(".gc-here")
     page.click(".gc-views >> text=Site")
     assert click_at(page, **scenes.position(-50, 0)).locator("h3").inner_text() == plant.text
     assert page.evaluate("[window.ran, document.querySelectorAll('img[src=x]').length]") == [None, 0]
@@ -99,7 +150,7 @@ def test_the_report_reads_and_prints(visit, plant):
     assert page.inner_text("h1") == plant.text
     assert "EXCEEDS" in page.inner_text(".verdict")
     widths = page.evaluate("[...document.images].map((image) => image.naturalWidth)")
-    assert len(widths) == 6  # contributions, map, plan, cases, uncertainty, approaches
+    assert len(widths) == 6  # map, sources, plan, cases, uncertainty, approaches
     assert all(widths)
     page.emulate_media(media="print")
     page.set_viewport_size({"width": 670, "height": 900})  # A4, less the margins

@@ -130,7 +130,7 @@ def test_users_text_stays_text_in_the_workbook_and_charts(plant):
     assert "<script" not in page
     assert "<img src=x" not in page
     charts = [ElementTree.fromstring(base64.b64decode(each)) for each in re.findall(r'svg\+xml;base64,([^"]+)', page)]
-    assert plant.text[:20] in "".join(charts[0].itertext())
+    assert all(plant.text[:15] in "".join(chart.itertext()) for chart in charts[:4])
 
 
 @pytest.mark.parametrize("text", ["{=1+1}", "<r><t>a</t></r>", "<r>&</r>", "mailto:a", "a\x00b"])
@@ -159,8 +159,8 @@ def test_a_second_run_gives_the_same_bytes_and_a_failed_one_changes_nothing(cli,
 def test_a_case_that_the_changed_keys_do_not_fit_is_named(cli, tmp_path, simple):
     status, _, err = cli(*simple, "--set", "sources.range.model.range=2 mi")
     assert status == 0
-    assert "The case 'mean' is not compared" in err
-    assert "is not compared" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    assert err.count("The case 'mean' is not shown") == 1
+    assert "is not shown" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
 
 
 def test_a_frequency_of_zero_is_reported(cli, tmp_path, simple):

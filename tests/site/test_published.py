@@ -145,7 +145,7 @@ def test_the_share_of_examples_goes_by_class(data):
     flights = {"dot": "1000 /yr", "dash": "3000 /yr (example)"}
     result = assess(source(route="V1", flights=flights), aircraft=site()["aircraft"] | {"dash": {"like": "dot"}})
     assert result.to_dict()["example_share"] == close(0.75, 1e-9)
-    assert "75.0% of the total rests on example traffic." in result.warnings
+    assert "Of the total, 75.0% rests on example traffic." in result.headline
 
 
 def test_a_leg_that_is_flown_on_its_centre_line(data):

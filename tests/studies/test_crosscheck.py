@@ -196,7 +196,8 @@ def test_the_north_portal(cli):
 def test_closed_forms_say_that_they_have_nothing_to_simulate(cli):
     arguments = ["crosscheck", "--site", "north_portal", "--case", "report"]
     status, out, _ = cli(*arguments)
-    assert (status, out.count("nothing to simulate"), "No source was confirmed" in out) == (0, 3, True)
+    assert (status, out.count("nothing to simulate"), "No source was confirmed" in out) == (0, 1, True)
+    assert "beatty_corridor, overflights, military_ranges: a closed form" in out
     rows = json.loads(cli(*arguments, "--format", "json")[1])["sources"]
     assert [(row["status"], row["simulated_per_year"]) for row in rows] == [("closed form", None)] * 3
 

@@ -150,11 +150,12 @@ def test_a_crash_rate_from_mishaps_carries_its_count():
 def test_draws_repeat_under_a_seed_and_redo_no_geometry(monkeypatch):
     portal = geocrash.load_site("north_portal")
     changes = {
+        "sources.beatty_corridor.model.decay": "1.6 /mi",  # held, since each of its values needs new geometry
         'uncertainty."aircraft.small_military.crash_rate"': {
             "distribution": "lognormal",
             "median": "2.74e-8 /mi",
             "error_factor": 2,
-        }
+        },
     }
     first = geocrash.uncertainty(portal, seed=5, changes=changes)
     monkeypatch.setattr(integral, "reach", None)

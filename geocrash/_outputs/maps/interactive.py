@@ -6,6 +6,7 @@ It holds several views, of which the reader sees one: the total, a main source, 
 import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import folium
@@ -14,7 +15,7 @@ import numpy as np
 from geocrash._assess.assessment import Assessment
 from geocrash._outputs.maps import styles
 from geocrash._outputs.maps.drawn import drawn_layers, main_sources
-from geocrash._outputs.maps.labels import LABEL_ORDER
+from geocrash._outputs.maps.labels import LABEL_ORDER, Label, labels
 from geocrash._outputs.maps.layer_data import geography_data, layer_data, most_features, nearest_features
 from geocrash._outputs.maps.layers import MapLayer, contour_layer
 from geocrash._outputs.maps.page import base_maps, new_page, page_html
@@ -34,6 +35,12 @@ class _Case:
     assessment: Assessment
     surface: FrequencySurface
     layers: list[MapLayer]
+
+    @cached_property
+    def labelled(self) -> list[tuple[MapLayer, list[Label]]]:
+        """All but the contours, which each view has its own of."""
+        fixed = [layer for layer in self.layers if layer.kind != "contours"]
+        return list(zip(fixed, labels(fixed, self.surface.grid.edge), strict=True))
 
 
 def build_map(assessment: Assessment, surface: FrequencySurface) -> folium.Map:
@@ -96,9 +103,8 @@ def _data(cases: Sequence[_Case], where: Placing, detail: float) -> dict[str, An
     warnings = [*main.surface.backdrop.notes.warnings, *setting.notes.warnings]
     for case in cases:
         own = placing(case.surface)
-        fixed = (layer for layer in case.layers if layer.kind != "contours")
         shared = {
-            "layers": [pool.add(layer_data(layer, case.layers, case.surface, own, detail)) for layer in fixed],
+            "layers": [pool.add(layer_data(*pair, case.layers, case.surface, own, detail)) for pair in case.labelled],
             "grid": pool.add(grid_data(case.surface, own)),
             "panel": pool.add(
                 panel_data(case.assessment, list(_page_notes(case, main, own, detail)), warnings, detail)
@@ -106,7 +112,8 @@ def _data(cases: Sequence[_Case], where: Placing, detail: float) -> dict[str, An
         }
         for about, names in _views(case, main):
             part = case.surface.only(names)
-            contours = pool.add(layer_data(contour_layer(part), case.layers, part, own, detail))
+            lines = contour_layer(part)
+            contours = pool.add(layer_data(lines, labels([lines], part.grid.edge)[0], case.layers, part, own, detail))
             view = about | shared | {"surface": pool.add(surface_data(part)), "contours": contours}
             views.append(view | {"structures": pool.add(_structure_data(case, names, detail))})
     edges = {"Region": main.surface.grid.edge, "Site": main.assessment.facility.plan_edge}

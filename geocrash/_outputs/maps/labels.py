@@ -1,7 +1,7 @@
 """Where each label may stand, best place first. A map takes the first place that is in view and free."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,6 +32,9 @@ LABEL_ORDER = (
 _MOST_LABELS, _MOST_PLACES, _LONGEST = 60, 40, 40
 _ROOM = 0.09  # of the distance to the map's edge: about half the width of a label
 
+# The lines of each source's feature, by its identity. A label that stood on one would be taken to name it.
+Rivals = Mapping[int, BaseGeometry]
+
 
 class Label(NamedTuple):
     text: str
@@ -57,14 +60,20 @@ def contour_line(region: BaseGeometry, edge: float) -> BaseGeometry:
     return shapely.clip_by_rect(region.boundary, -inner, -inner, inner, inner)
 
 
-def labels(layer: MapLayer, layers: Sequence[MapLayer], edge: float) -> Iterator[Label]:
-    """Nearest features first, for a map that reaches `edge` from the site."""
+def labels(layers: Sequence[MapLayer], edge: float) -> list[list[Label]]:
+    """For each layer, nearest features first, on a map that reaches `edge` from the site."""
+    sources = (each for layer in layers if layer.kind == "sources" for each in layer.features)
+    rivals = {id(each): _in_view(_lines_of(each), edge) for each in sources}
+    return [list(_of_layer(layer, rivals, edge)) for layer in layers]
+
+
+def _of_layer(layer: MapLayer, rivals: Rivals, edge: float) -> Iterator[Label]:
     features = sorted(layer.features, key=lambda each: each.geometry.distance(LOCATION))
     if layer.kind == "runways":
         yield from _airports(features)
     elif layer.kind in LABEL_ORDER:
         for feature in features[: _MOST_LABELS * (5 if layer.kind == "structures" else 1)]:
-            if (label := _label(layer, feature, layers, edge)) is not None and (label.places or label.beside):
+            if (label := _label(layer, feature, rivals, edge)) is not None and (label.places or label.beside):
                 yield label
 
 
@@ -76,7 +85,7 @@ def _airports(runways: Sequence[MapFeature]) -> Iterator[Label]:
         yield Label(_text(name), "runways", [], tuple(shapely.total_bounds(strips)))
 
 
-def _label(layer: MapLayer, feature: MapFeature, layers: Sequence[MapLayer], edge: float) -> Label | None:
+def _label(layer: MapLayer, feature: MapFeature, rivals: Rivals, edge: float) -> Label | None:
     geometry, values, kind = feature.geometry, feature.values, layer.kind
     if kind == "contours":
         text = number_text(values["frequency_per_year"], 3) + (" threshold" if values["is_threshold"] else "")
@@ -97,20 +106,23 @@ def _label(layer: MapLayer, feature: MapFeature, layers: Sequence[MapLayer], edg
     order = "faint" if feature.is_faint else kind
     if not geometry.length or layer.source_kind == "airport":
         return Label(text, order, [], shapely.get_parts(geometry)[0].bounds)
-    return Label(text, order, _places(feature, _other_lines(feature, layers, edge), edge, on_outline=kind == "shapes"))
+    others = shapely.GeometryCollection([lines for owner, lines in rivals.items() if owner != id(feature) and lines])
+    return Label(text, order, _places(feature, others, edge, on_outline=kind == "shapes"))
 
 
 def _in_view(geometry: BaseGeometry, edge: float) -> BaseGeometry:
-    return shapely.clip_by_rect(geometry, -1.5 * edge, -1.5 * edge, 1.5 * edge, 1.5 * edge).simplify(edge / 300)
+    return shapely.clip_by_rect(geometry, -1.5 * edge, -1.5 * edge, 1.5 * edge, 1.5 * edge).simplify(
+        edge / 300, preserve_topology=False
+    )
 
 
-def _other_lines(own: MapFeature, layers: Sequence[MapLayer], edge: float) -> BaseGeometry:
-    """What a label could be taken to name instead."""
-    others = [each for layer in layers if layer.kind == "sources" for each in layer.features if each is not own]
-    lines = [each.centre for each in others if each.centre is not None]
-    drawn = (each.geometry for each in others if each.centre is None or not each.is_faint)
-    lines += [each.boundary if each.geom_type.endswith("Polygon") else each for each in drawn]
-    return _in_view(shapely.GeometryCollection(lines), edge)
+def _lines_of(feature: MapFeature) -> BaseGeometry:
+    """A faint band has no edges."""
+    shape = feature.geometry
+    edges = shape.boundary if shape.geom_type.endswith("Polygon") else shape
+    if feature.centre is None:
+        return edges
+    return feature.centre if feature.is_faint else shapely.GeometryCollection([feature.centre, edges])
 
 
 def _along(lines: BaseGeometry) -> list[list[float]]:

@@ -9,7 +9,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from geocrash._outputs.maps import styles
-from geocrash._outputs.maps.labels import Label, contour_line, labels
+from geocrash._outputs.maps.labels import Label, contour_line
 from geocrash._outputs.maps.layers import MapFeature, MapLayer
 from geocrash._outputs.maps.placing import Placing
 from geocrash._outputs.measures import quantity_text
@@ -35,7 +35,12 @@ def nearest_features(layer: MapLayer, detail: float) -> list[MapFeature]:
 
 
 def layer_data(
-    layer: MapLayer, layers: Sequence[MapLayer], surface: FrequencySurface, where: Placing, detail: float
+    layer: MapLayer,
+    labels: Sequence[Label],
+    layers: Sequence[MapLayer],
+    surface: FrequencySurface,
+    where: Placing,
+    detail: float,
 ) -> dict[str, Any]:
     edge = surface.grid.edge
     features = nearest_features(layer, detail)
@@ -56,7 +61,7 @@ def layer_data(
             | _feature_data(layer, layers, feature, surface.assessment.scene)
             for feature, shape, centre in zip(features, drawn, drawn[len(features) :], strict=False)
         ],
-        "labels": [_label_data(label, where) for label in labels(layer, layers, edge)],
+        "labels": [_label_data(label, where) for label in labels],
     }
 
 

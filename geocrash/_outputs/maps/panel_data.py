@@ -70,7 +70,11 @@ def small_group(assessment: Assessment) -> tuple[list[str], dict[str, Any]]:
     small = [each for each in assessment.by_share if each.name not in main]
     frequency = sum(each.frequency for each in small)
     share = frequency / (assessment.frequency or 1)
-    row = {"title": f"{len(small)} small sources", "frequency": frequency_text(frequency), "share": percent_text(share)}
+    row = {
+        "title": f"{len(small)} smaller sources",
+        "frequency": frequency_text(frequency),
+        "share": percent_text(share),
+    }
     return [each.name for each in small], row | {"fraction": round(share, 4), "colour": KIND_COLOURS["regional"]}
 
 

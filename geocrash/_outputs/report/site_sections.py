@@ -59,7 +59,7 @@ def _where_structures_stand(found: Assessment) -> str:
         return "Each structure stands on its own footprint, which is its outline on the ground."
     which = "Structures with no footprint" if placed.any() else "The structures have no footprints, and"
     where = f"spread evenly within {distance_text(found.scene, extent)} of it" if extent else "at the location"
-    return f"{which} are taken to stand {where}."
+    return f"{which} are taken to be {where}."
 
 
 def screening_section(found: Assessment) -> Iterator[Block]:

@@ -76,7 +76,9 @@ def site_plan(assessment: Assessment, surface: FrequencySurface, layers: Sequenc
 
     def draw(figure: Figure) -> None:
         axes = _axes(figure, edge, name)
-        if pictures := [each for each in surface.setting.pictures if each.image.mode == "RGB"]:
+        if not facility.footprints:
+            axes.set(xlabel=name, ylabel=name)
+        elif pictures := [each for each in surface.setting.pictures if each.image.mode == "RGB"]:
             axes.imshow(_ground(pictures, edge, 800), extent=(-edge / unit, edge / unit) * 2)
         for each in structures[0].features:
             style, shape = (
@@ -111,7 +113,7 @@ def _ground(pictures: Sequence[Picture], edge: float, side: int) -> Floats:
     ground = Image.new("RGBA", (side, side), "white")
     for each in pictures:
         ground.alpha_composite(laid(each))
-    return np.asarray(ground.convert("RGB"), dtype=float) / np.float64(255)
+    return np.asarray(np.array(ground.convert("RGB")) / 255, dtype=float)
 
 
 def _paint(figure: Figure, axes: Axes, surface: FrequencySurface, unit: float) -> None:
@@ -252,7 +254,11 @@ def _label(
 
     kept = (each.geometry for layer in layers if layer.kind in ("runways", "site") for each in layer.features)
     taken = [Bbox(to_pixels(np.reshape(each.bounds, (2, 2)))).padded(3) for each in kept if not each.area]
-    own = [(each, styles.style(layer, layers).colour) for layer in layers for each in labels(layer, layers, edge)]
+    own = [
+        (each, styles.style(layer, layers).colour)
+        for layer, found in zip(layers, labels(layers, edge), strict=True)
+        for each in found
+    ]
     structures = (each for layer in layers if layer.kind == "structures" for each in layer.features)
     outlines = [Bbox(to_pixels(np.reshape(each.geometry.bounds, (2, 2)))) for each in structures]
     frame, towns = axes.get_window_extent(), list[Bbox]()

@@ -46,7 +46,7 @@ def _findings(review: Review) -> Iterator[Qualifier]:
     ]:
         yield Qualifier("Apart from the total", f"{listed(apart, 3, '; ')}.")
     count = sum(each.weight == "verdict" for each in review.advisories)
-    text = f"{count} could change the verdict. The section Limits gives {'it' if count == 1 else 'them'}."
+    text = f"{count} of them could change the verdict, as the section Limits sets out."
     yield Qualifier("Warnings", text if count else "None is large enough to change the verdict.", count > 0)
 
 

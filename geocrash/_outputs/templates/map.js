@@ -31,7 +31,7 @@ function draw(layer, feature, height) {
   const style = feature.style || layer.style, interactive = "title" in feature, isStructure = layer.kind === "structures";
   const isTinted = layer.kind === "sources" && feature.areas;
   const options = {
-    pane: paneAt(height), interactive, smoothFactor: 0.15, bubblingMouseEvents: false, className: `gc-${layer.kind}`,
+    pane: paneAt(height), interactive, smoothFactor: 0.15, bubblingMouseEvents: false, className: `gc-${layer.kind}${feature.isLaidOut ? " gc-laid-out" : ""}`,
     color: style.colour, weight: style.weight, opacity: style.opacity, dashArray: style.dash.join(" ") || null,
     fillOpacity: isTinted ? 0 : style.fill, fillColor: isStructure ? view.structures.each[feature.number][0] : style.colour,
     // A click inside an empty outline is for what lies beneath it, unless the outline is the reader's own.
@@ -93,7 +93,7 @@ function switchFor(title, isOn = true) {
   return switches.get(title);
 }
 const GEOGRAPHY = "Coasts, rivers, borders and towns", SURFACE = "Frequency surface";
-const titleOf = (layer) => (layer.isSmall ? "Small sources" : layer.title);
+const titleOf = (layer) => (layer.isSmall ? "Smaller sources" : layer.title);
 const isOfPoints = (layer) => layer.kind === "site" || layer.features.every((each) => each.points);
 const heights = { context: 401, shapes: 402, contours: 403, range_rings: 403, within_range: 470, tracks: 471, runways: 472, site: 480, structures: 481 };
 const extentOf = (layer) => {
