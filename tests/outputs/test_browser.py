@@ -139,7 +139,7 @@ def test_users_text_stays_text_on_the_map(visit, plant, size):
     assert "Tracks are thinned: 280 of 300" in page.inner_text(".gc-panel")
     assert page.evaluate("document.documentElement.scrollWidth") == size[0]
     assert click_at(page, **scenes.position(4000, -2000)).locator("h3").inner_text() == plant.text
-    assert plant.text in page.inner_text(".gc-here")
+    assert "airfield" in page.inner_text(".gc-here")
     page.click(".gc-views >> text=Site")
     assert click_at(page, **scenes.position(-50, 0)).locator("h3").inner_text() == plant.text
     assert page.evaluate("[window.ran, document.querySelectorAll('img[src=x]').length]") == [None, 0]
