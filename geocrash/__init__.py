@@ -19,6 +19,7 @@ if _typing.TYPE_CHECKING:
     from geocrash._api.review import Surface, report, surface
     from geocrash._api.sites import Site, assess, crash_density, load_site
     from geocrash._api.studies import compare, crosscheck, solve, uncertainty, verify
+    from geocrash._api.summarise import summarise
     from geocrash._api.tracks import approaches, closest_approach, count_crossings, read_tracks
 
 __all__ = [
@@ -45,6 +46,7 @@ __all__ = [
     "read_tracks",
     "report",
     "solve",
+    "summarise",
     "surface",
     "uncertainty",
     "verify",
@@ -54,6 +56,7 @@ __all__ = [
 _HOMES = {
     "reach": ("reach",),
     "rank": ("rank",),
+    "summarise": ("summarise",),
     "areas": ("effective_area", "aircraft"),
     "airspace": ("read_airspace",),
     "nearby": ("nearby",),

@@ -2,8 +2,11 @@
 
 import glob
 import hashlib
+import io
 import os
 import re
+import zipfile
+from collections.abc import Mapping
 from pathlib import Path
 
 from geocrash._errors import InputError, suggest
@@ -127,3 +130,14 @@ def shapefile_sidecars(path: Path) -> list[Path]:
 def geopackage_journal(path: Path) -> Path:
     """It holds the latest edits while a GIS has the file open."""
     return path.with_name(f"{path.name}-wal")
+
+
+def archive_bytes(members: Mapping[str, bytes]) -> bytes:
+    """A zip archive that is the same whenever and wherever it is made."""
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as archive:
+        for name, content in members.items():
+            member = zipfile.ZipInfo(name)
+            member.create_system = 0
+            archive.writestr(member, content, zipfile.ZIP_DEFLATED)
+    return stream.getvalue()

@@ -16,7 +16,7 @@ from rich.console import Console
 
 from geocrash._files import data_folder
 from geocrash._keys.aircraft import AircraftSpec, CrashRateSpec
-from geocrash._models import integral, laws, scattering
+from geocrash._models import integral, laws, track_fields
 from geocrash._models.methods import bsc, damon, helicopter, kimura, lin, nureg, ragan
 from geocrash._models.traffic import crossings, kinds
 from geocrash._models.traffic.crashes import Crashes
@@ -200,7 +200,7 @@ BREAKS = [
     (laws.Disk, "along", scaled, ("geocrash", "along a line")),
     (laws.Exponential, "along", scaled, ("geocrash", "along a line")),
     (integral, "line_density", scaled, ("geocrash", "along a line", "track")),
-    (scattering, "_level_pieces", lambda found: (found[0], 1.05 * found[1]), ("geocrash", "along a line")),
+    (track_fields, "_level_pieces", lambda found: (found[0], 1.05 * found[1]), ("geocrash", "along a line")),
     (integral, "outline_reach", scaled, ("geocrash", "strips")),
     (sources, "widened", lambda areas: [area.buffer(-20) for area in areas], ("geocrash", "strips")),
     (sources, "widened", lambda areas: areas[:1], ("geocrash", "bends")),

@@ -124,9 +124,10 @@ class SourceResult:
 
     @cached_property
     def approaches(self) -> dict[str, Floats]:
-        """Where each of its recorded flights comes nearest to the location."""
+        """Where each of its flights that can be drawn comes nearest to the location."""
         assert self.flights is not None
-        return approaches(self.flights.tracks, self.source.scene.frame)
+        assert self.flights.drawn is not None
+        return approaches(self.flights.drawn.tracks, self.source.scene.frame)
 
     @property
     def within_range(self) -> BaseGeometry | None:

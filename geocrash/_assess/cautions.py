@@ -14,7 +14,7 @@ from geocrash._assess.averaging import disk_rule
 from geocrash._models.fields import Field, LawField
 from geocrash._models.shape_checks import beyond_sample
 from geocrash._models.terms import Term
-from geocrash._models.track_cautions import track_cautions
+from geocrash._models.track_cautions import cautions_to_save, track_cautions
 from geocrash._models.traffic.kinds import Traffic
 from geocrash._notes import NO_EFFECT, remark, too_low
 from geocrash._problem.facility import Facility
@@ -36,6 +36,11 @@ def warn_of_limits(result: SourceResult) -> None:
     general = (_partial_paths(result), _out_of_range(result), _beyond_sample(result), _large_boxes(result))
     for message in chain(*general, _zeros(terms), own, track_cautions(source, result.model, frequencies, estimate)):
         source.warn(message)
+
+
+def cautions_for_summary(result: SourceResult) -> list[str]:
+    frequencies = {each.term: each.frequency for each in result.terms}
+    return cautions_to_save(result.source, result.model, frequencies, partial(_estimate, result.source.facility))
 
 
 def _places(facility: Facility, aircraft: str) -> tuple[Floats, Floats]:

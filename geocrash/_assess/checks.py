@@ -69,6 +69,8 @@ def _implied(assessment: Assessment) -> Iterator[Check]:
 
 
 def _helicopter_clearance(source: Source, flights: RecordedFlights) -> float:
+    if flights.summary is not None:
+        return max(flights.summarised_nearest(flights.classes == HELICOPTER) - source.facility.radius, 0.0)
     own = flights.segments.take((flights.classes == HELICOPTER)[flights.segments.flight])
     return float(source.facility.clearance(own.lines()).min(initial=math.inf))
 
@@ -80,7 +82,13 @@ def _clearance(
     geometry: BaseGeometry | None = None
     if result is not None and result.flights is not None and spec.kind == "helicopter":
         return _helicopter_clearance(
-            result.source, read_flights(reader, result.source, facility.radius + (spec.distance or 0))
+            result.source,
+            read_flights(
+                reader,
+                result.source,
+                facility.radius + (spec.distance or 0),
+                may_summarise=result.flights.summary is not None,
+            ),
         )
     if result is not None:
         geometry = result.geometry

@@ -133,6 +133,8 @@ def _warn_if_unsettled(source: Source, averaged: Sequence[_Averaged], shares: Fl
 
 
 def _nearest(geometry: shapely.Geometry | None, flights: RecordedFlights | None) -> float | None:
+    if flights is not None and flights.summary is not None and len(flights.tracks):
+        return flights.summarised_nearest()
     if flights is not None and len(flights.segments.flight):
         segments = flights.segments
         return float(edges_between(segments.start, segments.end).distances(ORIGIN).min())

@@ -18,13 +18,14 @@ from geocrash._cli.nearby import nearby
 from geocrash._cli.rank import rank
 from geocrash._cli.report import report
 from geocrash._cli.studies import compare, crosscheck, solve, uncertainty
+from geocrash._cli.summarise import summarise
 from geocrash._cli.surface import surface
 from geocrash._cli.verify import verify
 from geocrash._errors import InputError
 from geocrash._version import __version__
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, no_args_is_help=True, rich_markup_mode=None)
-_OF_A_SITE = (assess, compare, solve, uncertainty, crosscheck, surface, report, rank)
+_OF_A_SITE = (assess, compare, solve, uncertainty, crosscheck, surface, report, rank, summarise)
 for _command in (nearby, init, *_OF_A_SITE, approaches, fit, form, verify):
     app.command()(_command)
 

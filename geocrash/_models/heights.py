@@ -18,7 +18,8 @@ from geocrash._notes import remark, too_low
 from geocrash._problem.sources import Source
 from geocrash._units import base_size
 
-LOWEST_FLIGHT = 30.0  # metres above the site; a range of zero would be singular
+LOWEST_HEIGHT = 30.0  # metres above the site; a range of zero would be singular
+GREATEST_HEIGHT = 20_000.0  # metres above the site; bounds how far away tracks are read
 _TRIALS = 8
 # Metres above the sea, beyond which an altitude is taken for a slip. These are geocrash's own bounds.
 _HIGHEST = {
@@ -108,7 +109,7 @@ def ceiling_cautions(
         0.0 if floor is None else floor.above_sea(scene.elevation or 0) - (scene.elevation or 0) for floor in floors
     )
     ceiling = scene.height_above_site(_ceiling(source))
-    for height in np.geomspace(min(max(lowest, LOWEST_FLIGHT), ceiling), ceiling, _TRIALS + 1)[:-1].tolist():
+    for height in np.geomspace(min(max(lowest, LOWEST_HEIGHT), ceiling), ceiling, _TRIALS + 1)[:-1].tolist():
         lower = Altitude(height, "AGL")
         own = [
             band.model_copy(update={"altitude": lower}) if band.altitude == "ceiling" else band for band in bands or ()

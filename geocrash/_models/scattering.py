@@ -1,7 +1,7 @@
 """What the true-shape models share: one law, applied to an area, a line or tracks."""
 
 import math
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import ClassVar, NamedTuple
 
@@ -9,27 +9,26 @@ import numpy as np
 from shapely.geometry.base import BaseGeometry
 
 from geocrash._altitudes import Altitude
-from geocrash._arrays import Floats, spread
+from geocrash._arrays import Floats
 from geocrash._errors import InputError
-from geocrash._models.fields import Scatter, TrackScatter
-from geocrash._models.heights import LOWEST_FLIGHT, AltitudeBand, ceiling_cautions, heights, highest
+from geocrash._models.fields import Field, Scatter
+from geocrash._models.heights import GREATEST_HEIGHT, LOWEST_HEIGHT, AltitudeBand, ceiling_cautions, heights, highest
 from geocrash._models.initiation import Initiation
 from geocrash._models.laws import Empirical, Law, LineLaw
 from geocrash._models.registry import traffic_kinds
 from geocrash._models.shape_checks import beyond_sample
 from geocrash._models.terms import Density, Estimate, Factor, FieldDisplay, Model, Option, Term
+from geocrash._models.track_fields import AlongSegments, InCells
 from geocrash._models.tracked import density_of_groups, refuse_area, yearly
 from geocrash._models.traffic.kinds import Spread, Traffic, per_area
-from geocrash._notes import TOO_HIGH
-from geocrash._problem.edges import Edges, edges_between
+from geocrash._notes import NO_EFFECT, TOO_HIGH
 from geocrash._problem.observations import Sample
 from geocrash._problem.sources import Source, united
-from geocrash._problem.tracks.recorded import Group, RecordedFlights, Segments
+from geocrash._problem.tracks.recorded import Group, RecordedFlights
+from geocrash._problem.tracks.summary import SUMMARY_AWAY
 
 ANY_CLASS = "any class"
-_HIGHEST_FLIGHT = 20_000.0  # metres above the site; bounds how far away tracks are read
-_TRIAL_HEIGHTS = np.geomspace(LOWEST_FLIGHT, _HIGHEST_FLIGHT, 24)
-_HEIGHT_STEP = 0.02  # a climb is cut into pieces whose heights differ by about this share
+_TRIAL_HEIGHTS = np.geomspace(LOWEST_HEIGHT, GREATEST_HEIGHT, 24)
 
 
 class Scattering(NamedTuple):
@@ -43,6 +42,7 @@ class Scattering(NamedTuple):
 
 class TrueShape(Model):
     traffic: ClassVar = tuple(key for key, kind in traffic_kinds().items() if issubclass(kind, Spread))
+    takes_summary: ClassVar = True
 
     @property
     def takes_exclude(self) -> bool:
@@ -68,7 +68,7 @@ class TrueShape(Model):
         """For each class that may fly, from the greatest height at which it may."""
         traffic = source.traffic_as(Traffic)
         if traffic.track_files:
-            classes, height = [name for name in source.fleet.names if source.fleet.has(name, "decay")], _HIGHEST_FLIGHT
+            classes, height = [name for name in source.fleet.names if source.fleet.has(name, "decay")], GREATEST_HEIGHT
         else:
             classes = [name for name, _ in traffic.classes_named()]
             height = highest(source, self.bands) if self.glides else 1.0
@@ -123,58 +123,42 @@ class TrueShape(Model):
             self._require_line_law(law)
         if isinstance(law, Empirical) and not len(flights.tracks):
             source.warn(beyond_sample(source, "for every flight, the site", law.range, len(law.distances), None))
+        if flights.summary is not None and source.valid_radius_m > flights.summary.site_radius:
+            source.warn(SUMMARY_AWAY, NO_EFFECT)
         return density_of_groups(source, self._options)
 
     def _options(self, source: Source, group: Group, aircraft: str) -> list[list[Option]]:
         scattering = self.scattering(source, aircraft, 1.0)
         initiation = yearly(source, group, aircraft)
 
-        def term(segments: Segments, height: Floats | float | None, part: object, share: float = 1.0) -> Term:
-            levels = height if isinstance(height, np.ndarray) else np.ones(len(segments.flight))
-            shape = (group.identity, part)
-            edges, levels = _edges(source, segments, levels, shape)
-            assumed = height if isinstance(height, float) else None
-            scale = None if height is None else levels * (assumed or 1.0)
-            field = TrackScatter(edges, scattering.law, scale, source.stated_width, (shape, assumed))
+        def term(field: Field, height: float | None, share: float = 1.0) -> Term:
             shared = initiation.times(Factor("s", "share in this altitude band", share)) if share != 1 else initiation
             shown = _shown(scattering, on_line=True)
-            if height is not None:
+            if self.glides:
                 shown = shown._replace(meaning=f"{shown.meaning}; distances are for each metre of height")
-            return shared.term(field, shown, sample=scattering.sample, assumed_height=assumed)
+            return shared.term(field, shown, sample=scattering.sample, assumed_height=height)
 
+        flown = (AlongSegments if group.kinds is None else InCells)(source, group, scattering.law)
         if not self.glides:
-            return [[(term(group.segments, None, None),)]]
-        known = np.isfinite(group.segments.start_altitude + group.segments.end_altitude)
+            return [[(term(flown.level(), None),)]]
         choices: list[list[Option]] = []
-        if known.any():
+        if flown.has_altitudes:
             elevation = source.scene.require_elevation()
-            limits = f"held between {LOWEST_FLIGHT:g} m and {_HIGHEST_FLIGHT:g} m above the site"
+            limits = f"held between {LOWEST_HEIGHT:g} m and {GREATEST_HEIGHT:g} m above the site"
             source.default("altitude", f"as recorded, {limits}", "geocrash: a range of zero would be singular")
-            choices.append([(term(*_level_pieces(group.segments.take(known), elevation), ("flown", elevation)),)])
-        if not known.all():
-            blind = group.segments.take(~known)
-            count = len(np.unique(blind.flight))
-            if self.bands is not None:
-                choices.append(
-                    [tuple(term(blind, height, "blind", share) for share, height, _ in heights(source, self.bands))]
-                )
-            else:
-                source.warn(
-                    f"{count} {f'flights of {group.note}' if group.note else f'{group.label} flights'} have no "
-                    "altitude, and take the one with the highest frequency.",
-                    TOO_HIGH,
-                )
-                trials = (term(blind, height, "blind") for height in _TRIAL_HEIGHTS.tolist())
-                choices.append([(replace(trial, label="no altitude"),) for trial in trials])
+            choices.append([(term(flown.from_their_heights(elevation), None),)])
+        if (count := flown.blind_flights) and self.bands is not None:
+            bands = heights(source, self.bands)
+            choices.append([tuple(term(flown.blind_at(height), height, share) for share, height, _ in bands)])
+        elif count:
+            source.warn(
+                f"{count} {f'flights of {group.note}' if group.note else f'{group.label} flights'} have no "
+                "altitude, and take the one with the highest frequency.",
+                TOO_HIGH,
+            )
+            trials = (term(flown.blind_at(height), height) for height in _TRIAL_HEIGHTS.tolist())
+            choices.append([(replace(trial, label="no altitude"),) for trial in trials])
         return choices
-
-
-def _edges(source: Source, segments: Segments, levels: Floats, identity: Hashable) -> tuple[Edges, Floats]:
-    """The segments or, with a width, the outline of their bands; and the level of each edge."""
-    if source.stated_width is None:
-        return edges_between(segments.start, segments.end), levels
-    start, end, segment = source.track_outline(segments, levels, identity)
-    return edges_between(start, end), levels[segment]
 
 
 def _shown(scattering: Scattering, on_line: bool) -> FieldDisplay:
@@ -187,16 +171,3 @@ def _shown(scattering: Scattering, on_line: bool) -> FieldDisplay:
     return FieldDisplay(
         "ρ", meaning, "", f"[inside] − Σ ∫ S(r) dθ / 2π, with S(r) = {scattering.formula}", scattering.given
     )
-
-
-def _level_pieces(segments: Segments, elevation: float) -> tuple[Segments, Floats]:
-    """Cut climbs and descents into nearly level pieces, and give each piece's height above the site."""
-    low, high = segments.start_altitude - elevation, segments.end_altitude - elevation
-    typical = np.maximum((low + high) / 2, LOWEST_FLIGHT)
-    counts = np.clip(np.ceil(np.abs(high - low) / (_HEIGHT_STEP * typical)), 1, 100).astype(np.intp)
-    owner, number = spread(counts)
-    pieces, begin, size = segments.take(owner), number / counts[owner], 1 / counts[owner]
-    step = pieces.end - pieces.start
-    start, end = (pieces.start + step * share[:, None] for share in (begin, begin + size))
-    height = low[owner] + (high - low)[owner] * (begin + size / 2)
-    return replace(pieces, start=start, end=end), np.clip(height, LOWEST_FLIGHT, _HIGHEST_FLIGHT)

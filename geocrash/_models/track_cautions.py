@@ -12,6 +12,7 @@ from geocrash._models.traffic.tracks import Tracks, has_rate
 from geocrash._problem.sources import Source
 from geocrash._problem.tracks.phases import Ends, Phases, find_phases, flown_on, partly_near_runway
 from geocrash._problem.tracks.recorded import RecordedFlights, Segments
+from geocrash._problem.tracks.summary import LOW_END_DISTANCE
 from geocrash._problem.tracks.trackset import HELICOPTER, OF_UNKNOWN_CLASS, UNKNOWN, TrackSet
 
 # A part of the frequency is told from the first share, and what may be missing or is guessed from the second.
@@ -19,6 +20,7 @@ _NOTABLE, _NOTABLE_DOUBT = 0.01, 0.05
 _PAUSE_SECONDS, _PAUSE_STEPS = 120.0, 5  # A step is a pause if it is this long, and this many times its flight's usual.
 _EDGE_SECONDS, _MANY_FLIGHTS = 30.0, 20
 _CLOSE_BY = 8000.0  # metres
+_TAKE_OFF = "Take-offs and landings give"
 _BELOW, _GROUND_LEVEL, _TAXI_SPEED = 30.0, 60.0, 18.0  # metres, metres, and metres a second
 
 
@@ -43,7 +45,7 @@ class _Assessed:
         if flights is not None:
             traffic = traffic.model_copy(update={"added": {}})
         identity = (self.flights.identity, what)
-        changed = replace(flights or self.flights, segments=segments, identity=identity, at_airports=None)
+        changed = replace(flights or self.flights, segments=segments, identity=identity, at_airports=None, summary=None)
         density = self.model.density(replace(source, flights=changed, traffic=traffic))
         return traffic.factor * math.fsum(max(map(self.estimate, options)) for options in density.worst_of)
 
@@ -71,10 +73,50 @@ def track_cautions(source: Source, model: Model, terms: Mapping[Term, float], es
     yield from _gaps(tracks)
     if not terms:
         return
-    elevation = source.scene.ground.metres
-    phases = find_phases(source.flights, elevation)
     yield from _unknown_class(tracks)
-    left = _not_at_airports(source.flights, phases)
+    if source.flights.summary is None:
+        yield from _of_segments(tracks)
+    elif (saved := source.flights.summary.cautions) is not None:
+        yield from saved
+    else:
+        yield from _of_sample(tracks)
+
+
+def cautions_to_save(source: Source, model: Model, terms: Mapping[Term, float], estimate: Estimate) -> list[str]:
+    """Those that take the tracks themselves, which a saved summary does not have."""
+    assert source.flights is not None
+    tracks = _Assessed(source, model, source.flights, terms, estimate)
+    found = [*_gaps(tracks), *(_of_sample(tracks) if terms else ())]
+    return [f"when its summary was made, under the model '{model.name}', {each}" for each in found]
+
+
+def _of_sample(tracks: _Assessed) -> Iterator[str]:
+    """The sample's terms are scaled to the source's own frequency."""
+    sample, summary = tracks.flights.sample, tracks.flights.summary
+    assert sample is not None
+    assert summary is not None
+    source = replace(
+        tracks.source.silenced(), flights=sample, traffic=tracks.source.traffic.model_copy(update={"added": {}})
+    )
+    choices = tracks.model.density(source).worst_of
+    rough = {term: tracks.estimate([term]) for options in choices for term in max(options, key=tracks.estimate)}
+    scale = tracks.total / (math.fsum(rough.values()) or 1)
+    terms = {term: scale * frequency for term, frequency in rough.items()}
+    found = list(_of_segments(_Assessed(source, tracks.model, sample, terms, tracks.estimate))) if terms else []
+    yield from (f"in a sample of {len(sample.tracks):,} flights, {each}" for each in found)
+    if summary.low_ends and not any(_TAKE_OFF in each for each in found):  # A sample may hold none of them.
+        yield (
+            f"{summary.low_ends:,} flights begin or end near the ground within {tracks.text(LOW_END_DISTANCE)}. Their "
+            "take-offs and landings are counted with the crash rates for cruise, which do not hold for them. Give "
+            f'their airport a source with counted_from = "{source.name}".'
+        )
+
+
+def _of_segments(tracks: _Assessed) -> Iterator[str]:
+    source = tracks.source
+    elevation = source.scene.ground.metres
+    phases = find_phases(tracks.flights, elevation)
+    left = _not_at_airports(tracks.flights, phases)
     yield from _take_offs_and_landings(tracks, left.runway, left.near_runway)
     yield from _short_coverage(tracks, left.mid_air)
     yield from _pauses(tracks)
@@ -100,16 +142,18 @@ def _unknown_class(tracks: _Assessed) -> Iterator[str]:
     unknown = tracks.flights.tracks.aircraft == UNKNOWN
     if not unknown.any():
         return
-    if taken := tracks.source.traffic_as(Tracks).unknown:
-        share = tracks.share(unknown[tracks.flights.segments.flight])
-    else:
+    share, counts = None, tracks.flights.tracks.counts
+    if not (taken := tracks.source.traffic_as(Tracks).unknown):
         terms = [term for term in tracks.terms if term.label.startswith(OF_UNKNOWN_CLASS)]
         share = math.fsum(tracks.terms[term] for term in terms) / (tracks.total or 1)
         names = " or ".join(dict.fromkeys(term.aircraft for term in terms))
         taken = f"the class with the highest frequency that could fly as they did ({names})"
+    elif tracks.flights.summary is None:
+        share = tracks.share(unknown[tracks.flights.segments.flight])
+    gives = "" if share is None else f" They give {_percent(share)} of this source's frequency."
     yield (
-        f"{unknown.sum():,} of {len(unknown):,} flights ({unknown.mean():.1%}) are of unknown class and count as "
-        f"{taken}. They give {_percent(share)} of this source's frequency."
+        f"{counts[unknown].sum():,} of {counts.sum():,} flights ({tracks.flights.tracks.unknown_share:.1%}) are of "
+        f"unknown class and count as {taken}.{gives}"
     )
 
 
@@ -123,7 +167,7 @@ def _take_offs_and_landings(tracks: _Assessed, runway: Ends, near_runway: Flags)
     if len(away) and (share >= _NOTABLE or away.min() <= _CLOSE_BY):
         yield (
             f"{len(np.unique(segments.flight[runway.segment])):,} of {len(tracks.flights.tracks):,} flights take off "
-            f"or land in range, the nearest {tracks.text(away.min())} from the site. Take-offs and landings give "
+            f"or land in range, the nearest {tracks.text(away.min())} from the site. {_TAKE_OFF} "
             f"{_percent(share)} of this source's frequency, but are counted with the crash rates for cruise, which do "
             f'not hold for them. Give their airport a source with counted_from = "{tracks.source.name}", which takes '
             "them out of this one. Any other source for that airport counts them a second time."
@@ -192,7 +236,10 @@ def _gaps(tracks: _Assessed) -> Iterator[str]:
     classes = np.where(joins.aircraft == UNKNOWN, traffic.unknown or UNKNOWN, joins.aircraft)
     weights = {name: tracks.flights.weights.get(name, 1 / traffic.years_observed()) for name in set(classes.tolist())}
     flown = replace(
-        recorded, highest=np.fmin(joins.start_altitude, joins.end_altitude), fastest=segments.lengths / seconds
+        recorded,
+        highest=np.fmin(joins.start_altitude, joins.end_altitude),
+        fastest=segments.lengths / seconds,
+        stands_for=np.ones(count, np.intp),
     )
     unseen = replace(tracks.flights, tracks=flown, classes=classes, weights=weights)
     if (helicopters := classes == HELICOPTER).any() and not has_rate(source, HELICOPTER):

@@ -4,8 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from itertools import product
 
-import numpy as np
-
 from geocrash._models.initiation import Initiation, at_rate, counts_behind
 from geocrash._models.terms import Density, Factor, Option, Term
 from geocrash._models.traffic.tracks import Tracks, groups_of, has_rate
@@ -75,7 +73,7 @@ def _note_classes(source: Source, flights: RecordedFlights) -> None:
         source.warn(
             "no flight comes within range of the site. Check that the tracks cover it, and their axes and signs."
         )
-    helicopters = int(np.sum(flights.classes == HELICOPTER))
+    helicopters = int(flights.tracks.counts[flights.classes == HELICOPTER].sum())
     if helicopters and not has_rate(source, HELICOPTER):
         source.scene.notes.left_out(
             f"Helicopters in {source.name} ({helicopters:,} flights) were not assessed: "

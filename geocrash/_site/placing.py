@@ -124,5 +124,10 @@ def _with_data(
 def _with_flights(reader: SiteReader, source: Source, model: Model, valid_radius_m: float) -> Source:
     if not source.traffic_as(Traffic).track_files:
         return source
-    flights = read_flights(reader, source, _search_radius(source, model, valid_radius_m, _STAND_OFF_SEARCH))
+    flights = read_flights(
+        reader,
+        source,
+        _search_radius(source, model, valid_radius_m, _STAND_OFF_SEARCH),
+        may_summarise=model.takes_summary,
+    )
     return replace(source, flights=flights, valid_radius_m=valid_radius_m)

@@ -14,13 +14,16 @@ from geocrash._models.simulation.distances import can_simulate
 from geocrash._models.simulation.mishaps import Simulated, simulate
 from geocrash._models.simulation.traffic import follows_heights, streams_of, tracks_radius
 from geocrash._notes import Notes
+from geocrash._problem.tracks.summary import TrackSummary
 from geocrash._site.flights import read_flights
 from geocrash._site.loading import Inputs
 from geocrash._site.reader import Scanning, SiteReader
 from geocrash._table import Table, table_of
 
 AGREES, DISAGREES, INCONCLUSIVE, CLOSED_FORM = "agrees", "DISAGREES", "inconclusive", "closed form"
+NOT_CHECKED = "not checked"
 DEFAULT_SEED = 0
+_MOST_POSITIONS = 5_000_000
 STANDARD_ERRORS, ALLOWANCE = 4, 0.01  # the allowance is for the calculation's own means over the site
 GLIDE_ALLOWANCE = 0.05  # along tracks, where the calculation also takes a climb as level pieces
 _FEWEST_HITS, _LARGEST_ERROR = 30, 0.05
@@ -68,7 +71,7 @@ class CrossCheck:
 
     @property
     def doubts(self) -> list[str]:
-        return [f"{row['source']}: {row['note']}" for row in self.table if row["status"] == INCONCLUSIVE]
+        return [f"{row['source']}: {row['note']}" for row in self.table if row["status"] in (INCONCLUSIVE, NOT_CHECKED)]
 
     @property
     def warnings(self) -> list[str]:
@@ -88,6 +91,8 @@ def _row(reader: SiteReader, result: SourceResult, seed: int) -> SimulatedRow:
     row = cast(SimulatedRow, dict.fromkeys(SimulatedRow.__annotations__) | known)
     if not can_simulate(result.model):
         return row | {"status": CLOSED_FORM, "note": "a closed form has nothing to simulate."}
+    if result.flights and result.flights.summary and (why := _cannot_read(result.flights.summary)):
+        return row | {"status": NOT_CHECKED, "note": f"the simulation needs the tracks themselves, {why}."}
     # Each source has its own stream of numbers, so that adding one leaves the others' figures as they were.
     random = np.random.default_rng([seed, *result.name.encode()])
     source = result.source.silenced()  # What the simulation reads has been noted already, by the calculation.
@@ -102,6 +107,14 @@ def _row(reader: SiteReader, result: SourceResult, seed: int) -> SimulatedRow:
     )
     row |= {"simulated_per_year": found.frequency, "standard_error_per_year": found.error}
     return row | {"status": status, "mishaps": found.mishaps, "hits": found.hits, "note": note}
+
+
+def _cannot_read(summary: TrackSummary) -> str:
+    if summary.cautions is not None:
+        return "and a saved summary does not hold them"
+    if summary.account.rows_kept > _MOST_POSITIONS:
+        return f"and cannot hold over {_MOST_POSITIONS:,} positions. Check a month of them instead"
+    return ""
 
 
 def _judged(frequency: float, found: Simulated, allowance: float) -> tuple[str, str]:

@@ -1,10 +1,9 @@
 """Track files in; cleaned segments or closest approaches out."""
 
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
-from functools import cached_property
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,19 +20,19 @@ from geocrash._tracks.options import TrackOptions
 from geocrash._tracks.reading.inputs import expand
 from geocrash._tracks.reading.pieces import Piece, TrackInput
 from geocrash._tracks.reading.rows import FACTS
-from geocrash._tracks.scanning.audit import audit, by_file, require_readable
-from geocrash._tracks.scanning.batch_scan import Progress, batch_scan, parsed_batches
+from geocrash._tracks.scanning.audit import Totals, audit, by_file, require_readable
+from geocrash._tracks.scanning.batch_scan import Progress, batch_scan
 from geocrash._tracks.scanning.echoes import find_echoes
 from geocrash._tracks.scanning.gaps import gaps_within_range, joins
-from geocrash._tracks.scanning.merging import merged
+from geocrash._tracks.scanning.merging import covered_times, merged
 from geocrash._tracks.scanning.path_store import PathStore
 from geocrash._tracks.scanning.select_near import Findings, Job, NamedArrays
 
 FLIGHT_COLUMNS = ("flight", "icao24", "callsign", "aircraft", "altitude_reference")
 APPROACH_COLUMNS = (*FLIGHT_COLUMNS[:4], "time", "lat", "lon", "altitude_m", "altitude_reference", "distance_m")
 _FLIGHT_NUMBERS = ("takes_off", "lands", "highest", "fastest")
+_STORED = ("stored", "points", "stored_time")
 _FLIGHTS_AT_ONCE = 2000
-_KEPT_BYTES, _KEPT_ROWS = 20_000_000, 2_000_000  # of files, and of tables in memory
 
 
 @dataclass(frozen=True)
@@ -46,32 +45,20 @@ class Approaches:
     notes: Notes
 
 
-class _Scan(NamedTuple):
+class Scanned(NamedTuple):
     flights: pl.DataFrame
     found: NamedArrays
     joins: Joins | None
     account: Account
     synthetic: bool
     notes: Notes
+    tracks: pl.DataFrame  # for a job that keeps no segments: each stored path, and the flight that it is part of
 
 
-@dataclass(frozen=True, eq=False)
-class TrackDataset:
-    """Small files are parsed once and kept. Large ones are streamed again for each place, so that memory stays flat."""
-
-    sources: list[TrackInput]
-    options: TrackOptions
-
-    @cached_property
-    def _parsed(self) -> list[list[Piece]] | None:
-        size = sum(path.stat().st_size for path in self.sources if isinstance(path, Path))
-        rows = sum(len(table) for table in self.sources if not isinstance(table, Path))
-        return parsed_batches(self.sources, self.options) if size <= _KEPT_BYTES and rows <= _KEPT_ROWS else None
-
-    def near(self, point: Frame, radius: float, client: Any = None, progress: Progress | None = None) -> TrackSet:
-        """`progress` is called with the files done and their total."""
-        job, parsed = Job(self.options, (point,), radius, keeps_gaps=True), self._parsed if client is None else None
-        return _track_set(_scan(self.sources, job, client, progress, parsed))
+def scan_near(
+    sources: list[TrackInput], job: Job, client: Any, progress: Progress | None, parsed: list[list[Piece]] | None
+) -> TrackSet:
+    return track_set(_scan(sources, job, client, progress, parsed))
 
 
 def scan_tracks(
@@ -79,11 +66,11 @@ def scan_tracks(
 ) -> TrackSet:
     """The cleaned segments that come within `near`, a frame and a radius in metres, or all of them."""
     job = Job(options) if near is None else Job(options, (near[0],), near[1])
-    return _track_set(_scan(expand(inputs), job, client, None))
+    return track_set(_scan(expand(inputs), job, client, None))
 
 
-def _track_set(scan: _Scan) -> TrackSet:
-    flights, found, joins, account, synthetic, notes = scan
+def track_set(scan: Scanned) -> TrackSet:
+    flights, found, joins, account, synthetic, notes, _ = scan
     order = np.argsort(found["flight"], kind="stable")
     segments: dict[str, Any] = {name: values[order] for name, values in found.items()}
     return TrackSet(
@@ -109,7 +96,7 @@ def scan_approaches(
 ) -> Approaches:
     """Every flight's closest approach to each site that it comes within the radius of, in one pass."""
     job = Job(options, tuple(sites), radius, closest=True)
-    flights, found, _, account, synthetic, notes = _scan(expand(inputs), job, client, progress)
+    flights, found, _, account, synthetic, notes, _ = _scan(expand(inputs), job, client, progress)
     table = pl.DataFrame(found, nan_to_null=True).sort("site", "time", "flight")
     time = (pl.col("time") * 1000).round().cast(pl.Int64).cast(pl.Datetime("ms", "UTC"))
     table = table.with_columns(time, *flights.select(*FLIGHT_COLUMNS, "line")[table["flight"]]).select(
@@ -120,23 +107,42 @@ def scan_approaches(
 
 def _scan(
     sources: list[Any], job: Job, client: Any, progress: Progress | None, parsed: list[list[Piece]] | None = None
-) -> _Scan:
+) -> Scanned:
     with ExitStack() as cleanup:
-        store = PathStore(cleanup)
-        tallies, findings = batch_scan(sources, job, client, progress, parsed, store)
-        files = by_file(tallies)
-        require_readable(files, job)
-        untold = pl.DataFrame(schema={"callsign": pl.UInt64, "recycled": pl.Boolean})
-        ends = pl.concat([untold, *(part.ends for part in findings)], how="diagonal").with_row_index("number")
-        flights = _joined([part.flights for part in findings], [len(part.ends) for part in findings])
-        flights = flights.hstack(ends.select("^(first|last)_(time|lon|lat)$")[flights["number"]])
-        ends = ends[np.lexsort((ends["first_time"].to_numpy(), ends["identity"].to_numpy()))]
-        tracks = _named(flights, ends).with_columns(stored_time="first_time")
-        echoes = find_echoes(tracks, store)
-        flights, found = merged(tracks, _found(findings), echoes)
-        gaps = gaps_within_range(ends, job)
-        account, notes = audit(files, findings, ends, gaps, len(tracks) - len(flights), job)
-        flights = _classified(flights, store, job, notes)
+        return scan_flights(sources, job, PathStore(cleanup), client, progress, parsed)
+
+
+def scan_flights(
+    sources: list[Any],
+    job: Job,
+    store: PathStore,
+    client: Any,
+    progress: Progress | None,
+    parsed: list[list[Piece]] | None = None,
+) -> Scanned:
+    """The paths of the flights within range are left in the store."""
+    tallies, findings = batch_scan(sources, job, client, progress, parsed, store)
+    files = by_file(tallies)
+    require_readable(files, job)
+    untold = pl.DataFrame(schema={"callsign": pl.UInt64, "recycled": pl.Boolean})
+    ends = pl.concat([untold, *(part.ends for part in findings)], how="diagonal").with_row_index("number")
+    flights = _joined([part.flights for part in findings], [len(part.ends) for part in findings])
+    found, any_near = _found(findings), len(flights) > 0
+    counts, days = (
+        sum((part.counts for part in findings), Counter[str]()),
+        set[int]().union(*(part.days for part in findings)),
+    )
+    findings.clear()
+    flights = flights.hstack(ends.select("^(first|last)_(time|lon|lat)$")[flights["number"]])
+    ends = ends[np.lexsort((ends["first_time"].to_numpy(), ends["identity"].to_numpy()))]
+    tracks = _named(flights, ends).with_columns(stored_time="first_time")
+    echoes = find_echoes(tracks, store)
+    flights, found = merged(tracks, found, echoes)
+    gaps = gaps_within_range(ends, job)
+    account, notes = audit(files, Totals(counts, days, any_near), ends, gaps, len(tracks) - len(flights), job)
+    across = joins(ends, gaps) if job.keeps_gaps else None
+    del ends
+    flights = _classified(flights, store, job, notes)
     if echoes.unproven:
         notes.warn(
             f"{echoes.unproven:,} flights coincide with another in place and time, but nothing shows "
@@ -147,16 +153,14 @@ def _scan(
     order = flights.select(
         pl.arg_sort_by(pl.col("first_time").fill_nan(None), "flight", nulls_last=True, maintain_order=True)
     ).to_series()
-    found["flight"] = np.argsort(order.to_numpy())[found["flight"]]
-    kept = flights.select(*FLIGHT_COLUMNS, *_FLIGHT_NUMBERS, "line")[order]
-    return _Scan(
-        kept,
-        found,
-        joins(ends, gaps) if job.keeps_gaps else None,
-        account,
-        any(file.synthetic for file in files),
-        notes,
-    )
+    place = np.argsort(order.to_numpy())
+    found["flight"] = place[found["flight"]]
+    kept = flights.select(*FLIGHT_COLUMNS, *_FLIGHT_NUMBERS, "line", *_STORED)[order]
+    stored = pl.DataFrame()
+    if not job.keeps_segments:
+        (begin, end), leaders = covered_times(tracks, echoes), np.unique(echoes.leader, return_inverse=True)[1]
+        stored = tracks.select(*_STORED, "has_altitude", flight=place[leaders], covered_from=begin, covered_to=end)
+    return Scanned(kept, found, across, account, any(file.synthetic for file in files), notes, stored)
 
 
 def _joined(tables: list[pl.DataFrame], flights_in_each: list[int]) -> pl.DataFrame:
@@ -184,9 +188,7 @@ def _classified(flights: pl.DataFrame, store: PathStore, job: Job, notes: Notes)
     performance = np.full((2, len(flights)), np.nan)
     for begin in range(0, len(doubtful), _FLIGHTS_AT_ONCE):
         part = doubtful[begin : begin + _FLIGHTS_AT_ONCE]
-        performance[:, part] = store.read(
-            *(flights[name].to_numpy()[part] for name in ("stored", "points", "stored_time"))
-        ).performance()
+        performance[:, part] = store.read(*(flights[name].to_numpy()[part] for name in _STORED)).performance()
     flights = flights.with_columns(highest=performance[0], fastest=performance[1], seconds=seconds)
     return flights.with_columns(classify(flights, guesses, overrides, notes))
 

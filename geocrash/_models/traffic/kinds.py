@@ -77,6 +77,11 @@ class Traffic(SourceKeys):
     def needs_every_flight(self) -> bool:
         return False
 
+    @property
+    def asks_for_summary(self) -> bool | None:
+        """Of its tracks. None leaves it to their size."""
+        return getattr(self, "summarise", None)
+
     def counted(self, flights: RecordedFlights) -> RecordedFlights:
         """The flights of its `track_files`, with their classes and weights."""
         return flights

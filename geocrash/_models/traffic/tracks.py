@@ -1,6 +1,5 @@
 """Traffic given as recorded tracks."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Annotated, ClassVar
@@ -29,6 +28,7 @@ class Tracks(OnRecord, FlightCount, TrackKeys):
     width: Length | None = None
     weeks_per_year: Positive | None = None
     unknown: str | None = None
+    summarise: bool | None = None
 
     @field_validator("gap", mode="before")
     @classmethod
@@ -60,7 +60,10 @@ class Tracks(OnRecord, FlightCount, TrackKeys):
 
     def counted(self, flights: RecordedFlights) -> RecordedFlights:
         classes = np.where(flights.classes == UNKNOWN, self.unknown or UNKNOWN, flights.classes)
-        weights = {name: self.weight(name, seen) for name, seen in Counter(classes.tolist()).items()}
+        counts = flights.tracks.counts
+        weights = {
+            name: self.weight(name, int(counts[classes == name].sum())) for name in dict.fromkeys(classes.tolist())
+        }
         return replace(flights, classes=classes, weights=weights)
 
 
@@ -70,7 +73,7 @@ def has_rate(source: Source, aircraft: str) -> bool:
 
 
 def groups_of(source: Source, flights: RecordedFlights) -> list[Group]:
-    classes, segments = flights.classes, flights.segments
+    classes, segments, counts = flights.classes, flights.segments, flights.tracks.counts
     groups = []
     for name in [*source.fleet.names, UNKNOWN]:
         members, added = classes == name, source.traffic_as(Tracks).added.get(name, 0.0)
@@ -84,17 +87,17 @@ def groups_of(source: Source, flights: RecordedFlights) -> list[Group]:
                 )
             source.warn(f"no {name} flight was seen, so the added ones follow the other flights' tracks.")
             # No airport counts these flights, so they keep their whole paths.
-            weight, flown = added / members.sum(), np.ones(len(segments.flight), bool)
+            weight, flown = added / counts[members].sum(), np.ones(len(segments.flight), bool)
         else:
             continue
-        share = float(added / (weight * members.sum()))
+        share = float(added / (weight * counts[members].sum()))
         for candidates, note, part in (
             by_envelope(source, flights, members) if name == UNKNOWN else [((name,), "", members)]
         ):
             own = segments.take(part[segments.flight] & flown)
-            if len(own.flight):
-                identity = (flights.identity, part.tobytes(), len(own.flight))
-                groups.append(Group(name, candidates, own, float(weight), share, identity, note))
+            if len(own.flight) or flights.summary is not None:
+                identity, kinds = (flights.identity, part.tobytes(), len(own.flight)), part if flights.summary else None
+                groups.append(Group(name, candidates, own, float(weight), share, identity, note, kinds))
     return groups
 
 

@@ -89,6 +89,7 @@ def _source(result: SourceResult) -> dict[str, Any]:
         tracks = result.flights.tracks
         row["tracks"] = {
             "synthetic": tracks.synthetic,
+            "summarised": result.flights.summary is not None,
             "unknown_class_share": tracks.unknown_share,
             "account": tracks.account.as_dict(),
         }

@@ -61,7 +61,9 @@ def map_html(assessment: Assessment) -> str:
 def drawing_notes(surface: FrequencySurface, layers: Sequence[MapLayer]) -> list[str]:
     """What a reader must know of the picture itself."""
     notes, tracks = list(surface.warnings), [layer for layer in layers if layer.kind == "tracks"]
-    if any(layer.thinned_from for layer in tracks):
+    if tracks and any(each.flights and each.flights.summary for each in surface.assessment.sources):
+        notes.append("The tracks that are drawn are a sample. All are counted.")
+    elif any(layer.thinned_from for layer in tracks):
         shown = sum(len(layer.features) for layer in tracks)
         whole = sum(layer.thinned_from or len(layer.features) for layer in tracks)
         notes.append(

@@ -177,10 +177,10 @@ def _line(pieces: Any) -> BaseGeometry:
 
 def _flights(result: SourceResult) -> Iterator[tuple[Any, Any, dict[str, Any]]]:
     """Each flight's segments, its point of closest approach, and what is known of it."""
-    if result.flights is None or not len(result.flights.tracks):
+    if (flights := result.flights and result.flights.drawn) is None or not len(flights.tracks):
         return
-    tracks, segments, frame = result.flights.tracks, result.flights.segments, result.source.scene.frame
-    nearest, classes = result.approaches, result.flights.classes
+    tracks, segments, frame = flights.tracks, flights.segments, result.source.scene.frame
+    nearest, classes = result.approaches, flights.classes
     points = frame.to_local(np.column_stack([nearest["lon"], nearest["lat"]]))
     pieces = np.split(np.stack([segments.start, segments.end], axis=1), np.flatnonzero(np.diff(segments.flight)) + 1)
     times = np.datetime_as_string(np.round(nearest["time"]).astype("datetime64[s]"), timezone="UTC").tolist()

@@ -160,7 +160,7 @@ def uncertainty_chart(uncertainty: Uncertainty) -> Chart:
 
 def approaches_chart(result: SourceResult, within: float) -> Chart | None:
     """None if the source has no flight within this distance."""
-    if result.flights is None or not len(result.flights.tracks):
+    if result.flights is None or result.flights.summary is not None or not len(result.flights.tracks):
         return None
     scene, tracks = result.source.scene, result.flights.tracks
     unit = scene.display_unit

@@ -11,6 +11,7 @@ from docx.enum.text import WD_TAB_ALIGNMENT
 from docx.oxml import OxmlElement
 from docx.shared import Inches, Length, Mm, Pt
 
+from geocrash._files import archive_bytes
 from geocrash._outputs.report import content
 from geocrash._outputs.report.word_styles import PARAGRAPH_STYLES, element, number_with, set_styles
 from geocrash._outputs.text import longest_word, one_line, printable
@@ -40,17 +41,8 @@ def word_bytes(report: content.ReportText) -> bytes:
     facts.created = facts.modified = datetime.datetime(1980, 1, 1)  # The clock would make two runs differ.
     stream = io.BytesIO()
     document.save(stream)
-    return _undated(stream)
-
-
-def _undated(stream: io.BytesIO) -> bytes:
-    again = io.BytesIO()
-    with zipfile.ZipFile(stream) as old, zipfile.ZipFile(again, "w") as new:
-        for name in old.namelist():
-            member = zipfile.ZipInfo(name)
-            member.create_system = 0  # It would differ between Windows and Linux.
-            new.writestr(member, old.read(name), zipfile.ZIP_DEFLATED)
-    return again.getvalue()
+    with zipfile.ZipFile(stream) as dated:
+        return archive_bytes({name: dated.read(name) for name in dated.namelist()})
 
 
 def _field_mark(paragraph: Any, kind: str) -> None:

@@ -1,5 +1,6 @@
 """The recorded flights of one source, on the site's plane."""
 
+import math
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -9,6 +10,7 @@ import shapely
 from numpy.typing import NDArray
 
 from geocrash._arrays import Flags, Floats, Indices, Texts
+from geocrash._problem.tracks.summary import TrackSummary
 from geocrash._problem.tracks.trackset import TrackSet
 
 
@@ -50,6 +52,7 @@ class Group:
     added_share: float  # of those flights, from `added`
     identity: Hashable
     note: str = ""  # for flights of unknown class: how their terms' labels begin
+    kinds: Flags | None = None  # of a summary, in place of the segments
 
 
 class AtAirports(NamedTuple):
@@ -69,6 +72,21 @@ class RecordedFlights:
     classes: Texts  # as which each flight counts
     weights: Mapping[str, float] = field(default_factory=dict)  # by class: flights a year for each flight seen
     at_airports: AtAirports | None = None
+    summary: TrackSummary | None = None  # If it is set, `tracks` lists its kinds, and there are no segments.
+    offset: tuple[float, float] = (0.0, 0.0)  # of the location from the summary's own centre
+    sample: "RecordedFlights | None" = None  # some of a summary's flights, whose weights stand for them all
+    files: Mapping[str, str] = field(default_factory=dict)  # that were summarised: the SHA-256 of each, by its name
+
+    @property
+    def drawn(self) -> "RecordedFlights | None":
+        """The flights that a map can show."""
+        return self if self.summary is None else self.sample
+
+    def summarised_nearest(self, kinds: Flags | None = None) -> float:
+        """The least that the distance from the location to these kinds' flights can be."""
+        assert self.summary is not None
+        nearest = self.summary.kinds.nearest if kinds is None else self.summary.kinds.nearest[kinds]
+        return max(float(nearest.min(initial=np.inf)) - math.hypot(*self.offset), 0.0)
 
     @property
     def is_cruise(self) -> Flags:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+
 from geocrash._arrays import Flags, Floats, Ints, Texts
 from geocrash._notes import Notes
 from geocrash._problem.tracks.account import Account
@@ -51,10 +53,16 @@ class TrackSet:
     account: Account = field(default_factory=Account)
     synthetic: bool = False
     notes: Notes = field(default_factory=Notes)
+    # A summary lists kinds of flight in place of flights, and has no segments. Each kind is this many flights.
+    stands_for: Ints | None = None
+
+    @property
+    def counts(self) -> Ints:
+        return np.ones(len(self), np.intp) if self.stands_for is None else self.stands_for
 
     @property
     def unknown_share(self) -> float:
-        return float((self.aircraft == UNKNOWN).mean()) if len(self) else 0.0
+        return float(np.average(self.aircraft == UNKNOWN, weights=self.counts)) if len(self) else 0.0
 
     def __len__(self) -> int:
         return len(self.flight)

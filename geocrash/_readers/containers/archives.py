@@ -11,6 +11,7 @@ from geocrash import _limits
 from geocrash._errors import InputError, located
 
 ZIP_MARK = b"PK\x03\x04"
+SUMMARY_MEMBER = "geocrash-track-summary.json"
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, UnicodeError)
 
 
@@ -48,3 +49,8 @@ def read_member(archive: zipfile.ZipFile, name: str, limit: int) -> bytes:
     _limits.require_at_most(size, limit, f"unpacked bytes in {name}", "Split the file.")
     with archive.open(name) as stream:
         return stream.read(size + 1)  # With no size, zipfile would first unpack all that a false header hides.
+
+
+def starts_a_summary(start: bytes) -> bool:
+    """Whether these are the first bytes of a summary of tracks: a zip archive with this first member."""
+    return start.startswith(ZIP_MARK) and start[30:].startswith(SUMMARY_MEMBER.encode())

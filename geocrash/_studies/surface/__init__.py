@@ -16,6 +16,7 @@ from geocrash._assess.calculate import assess_total
 from geocrash._assess.omissions import with_omissions
 from geocrash._notes import about_source
 from geocrash._problem.sources import Source as Source
+from geocrash._problem.tracks.summary import SUMMARY_AWAY
 from geocrash._projection import FAITHFUL_DISTANCE, ORIGIN
 from geocrash._site.backdrop import Backdrop, read_backdrop
 from geocrash._studies.surface.bands import field_groups
@@ -104,7 +105,7 @@ class FrequencySurface:
 
     @property
     def every_warning(self) -> list[str]:
-        return [*self.assessment.warnings, *self.warnings]
+        return list(dict.fromkeys([*self.assessment.warnings, *self.warnings]))
 
     @property
     def warnings(self) -> list[str]:
@@ -124,6 +125,11 @@ class FrequencySurface:
             for source in self.assessment.sources
             # Along tracks, only a term that stands in for what is unknown has a label.
             if source.flights and source.varies and any(each.term.label for each in source.terms)
+        ]
+        found += [
+            about_source(each.name, SUMMARY_AWAY)
+            for each in self.assessment.sources
+            if each.flights and each.flights.summary
         ]
         if self.grid.edge > FAITHFUL_DISTANCE:
             found.append("The surface reaches over 1,000 km from the site, where shapes are distorted by 0.4% or more.")

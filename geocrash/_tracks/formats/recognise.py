@@ -7,7 +7,7 @@ import polars as pl
 
 from geocrash._errors import InputError
 from geocrash._notes import Notes, reworded
-from geocrash._readers.containers.archives import ZIP_MARK, member_names, open_archive
+from geocrash._readers.containers.archives import ZIP_MARK, member_names, open_archive, starts_a_summary
 from geocrash._readers.containers.text import head_bytes, head_text
 from geocrash._readers.tables.large import scanning
 from geocrash._readers.tables.workbooks import OLD_EXCEL_MARK
@@ -22,6 +22,11 @@ _MARK_BYTES, _HEAD_BYTES = 512, 16384
 def read_file(path: Path, options: TrackOptions, notes: Notes) -> Iterator[pl.DataFrame | pl.LazyFrame]:
     """The common table, in one part or several."""
     start = head_bytes(path, _MARK_BYTES)
+    if starts_a_summary(start):
+        raise InputError(
+            "this is a summary of tracks, and holds no single flights",
+            "Name it as a source's 'tracks', or give the tracks themselves.",
+        )
     if archives.is_archive(path, start):
         for member in archives.unpacked(path):
             yield from _read_member(member, options, notes)

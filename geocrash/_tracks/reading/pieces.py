@@ -1,7 +1,7 @@
 """Cutting the input into batches of about equal size: small files go together, and large ones in parts."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -44,7 +44,7 @@ def reading(name: str) -> Iterator[None]:
         yield
 
 
-def batches(sources: list[TrackInput], options: TrackOptions, batch_rows: int) -> Iterator[list[Piece]]:
+def batches(sources: list[TrackInput], options: TrackOptions, batch_rows: int) -> Generator[list[Piece], None, None]:
     """The same batches at every call."""
     batch: list[Piece] = []
     size = 0

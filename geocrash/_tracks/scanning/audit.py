@@ -4,6 +4,7 @@ from collections import Counter
 from datetime import date, timedelta
 from itertools import groupby
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -16,7 +17,7 @@ from geocrash._tracks.options import DEFAULT_GAP_S, how_to_name, how_to_set
 from geocrash._tracks.reading.parse_rows import HIGHEST_M, LOWEST_M, Bounds, Tally
 from geocrash._tracks.scanning.boxes import half_widths
 from geocrash._tracks.scanning.gaps import Gaps
-from geocrash._tracks.scanning.select_near import Findings, Job
+from geocrash._tracks.scanning.select_near import Job
 
 # Unreadable rows are many beyond this share and this number, or beyond half. One file among others is allowed more.
 BAD_SHARE, BAD_ROWS, BAD_ROWS_IN_ONE_FILE = 0.05, 5, 50
@@ -92,13 +93,21 @@ def _too_many(file: Tally) -> InputError:
     )
 
 
+class Totals(NamedTuple):
+    """Over all the batches of flights."""
+
+    counts: Counter[str]
+    days: set[int]
+    any_near: bool
+
+
 def audit(
-    files: list[Tally], findings: list[Findings], ends: pl.DataFrame, gaps: Gaps, merged: int, job: Job
+    files: list[Tally], totals: Totals, ends: pl.DataFrame, gaps: Gaps, merged: int, job: Job
 ) -> tuple[Account, Notes]:
     """`ends` holds every flight, sorted by identity and time."""
-    counts = sum((part.counts for part in [*files, *findings]), Counter[str]())  # type: ignore[attr-defined]
+    counts = sum((part.counts for part in files), totals.counts)
     _require_tracks(counts, files)
-    days = sorted(set().union(*(part.days for part in findings)))
+    days = sorted(totals.days)
     first_day, last_day = ((date(1970, 1, 1) + timedelta(days[at])).isoformat() if days else None for at in (0, -1))
     dropped = {reason: counts[reason] for reason in REASONS}
     first, last = (ends[key].to_numpy() for key in ("first_time", "last_time"))
@@ -122,7 +131,7 @@ def audit(
         notes.absorb(file.notes)
     if job.options.gap_s == DEFAULT_GAP_S and counts["lines"] < len(files):
         notes.default("gap", "10 min", "geocrash's own choice: a longer gap splits a flight.")
-    _check_region(files, any(len(part.flights) for part in findings), job, notes)
+    _check_region(files, totals.any_near, job, notes)
     unseen = 0 if job.keeps_gaps else gaps.unseen  # An assessment says more of them.
     for message in [*_file_warnings(files), *_track_warnings(counts, account, unseen)]:
         notes.warn(message)

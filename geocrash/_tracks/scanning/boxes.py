@@ -37,11 +37,18 @@ class Boxes:
         high = np.maximum(np.maximum.reduceat(values, self._first), values[last])
         return (low + high) / 2, (high - low) / 2
 
-    def segments_near(self, frame: Frame, radius: float) -> tuple[Ints, Ints, Ints]:
-        """The flight, first point and second point of every segment within the radius, and of some beyond it."""
+    def _near(self, frame: Frame, radius: float) -> Ints:
         half_lat, half_lon = half_widths(frame, radius)
         blocks = np.flatnonzero(np.abs(self._lat - frame.lat) <= self._half_lat + half_lat)
-        blocks = blocks[np.abs(wrapped(self._lon[blocks] - frame.lon)) <= self._half_lon[blocks] + half_lon]
+        return blocks.compress(np.abs(wrapped(self._lon[blocks] - frame.lon)) <= self._half_lon[blocks] + half_lon)
+
+    def flights_near(self, frame: Frame, radius: float) -> Ints:
+        """Every flight within the radius and some beyond it, each perhaps several times."""
+        return self._flight[self._near(frame, radius)]
+
+    def segments_near(self, frame: Frame, radius: float) -> tuple[Ints, Ints, Ints]:
+        """The flight, first point and second point of every segment within the radius, and of some beyond it."""
+        blocks = self._near(frame, radius)
         flight = np.repeat(self._flight[blocks], self._segments[blocks])
         first = ranges(self._first[blocks], self._segments[blocks])
         return flight, first, np.minimum(first + 1, self._last_point[flight])

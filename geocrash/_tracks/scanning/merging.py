@@ -17,12 +17,7 @@ def merged(flights: pl.DataFrame, found: NamedArrays, echoes: Echoes) -> tuple[p
     if (leader == np.arange(len(leader))).all():
         return flights, found
     ranked = flights.with_row_index("row").with_columns(leader=leader, rank=echoes.rank).sort("rank")
-    better = ranked.select(
-        "row",
-        begin=pl.col("first_time").cum_min().shift().over("leader").fill_null(np.inf),
-        end=pl.col("last_time").cum_max().shift().over("leader").fill_null(np.inf),
-    ).sort("row")
-    begin, end = (better[name].to_numpy()[found["flight"]] for name in ("begin", "end"))
+    begin, end = (each[found["flight"]] for each in covered_times(flights, echoes))
     found = (_approaches if "site" in found else _segments)(found, leader, begin, end)
 
     earliest, latest = pl.col("first_time").arg_min(), pl.col("last_time").arg_max()
@@ -33,6 +28,23 @@ def merged(flights: pl.DataFrame, found: NamedArrays, echoes: Echoes) -> tuple[p
     whole = ranked.group_by("leader").agg(**columns).sort("leader")
     found["flight"] = np.searchsorted(whole["leader"].to_numpy(), leader[found["flight"]])
     return whole.drop("leader"), found
+
+
+def covered_times(flights: pl.DataFrame, echoes: Echoes) -> tuple[Floats, Floats]:
+    """For each track, from when to when better tracks of its aircraft run. Both are infinite if there is none."""
+    if (echoes.leader == np.arange(len(flights))).all():
+        return np.full(len(flights), np.inf), np.full(len(flights), np.inf)
+    ranked = flights.select("first_time", "last_time", leader=echoes.leader, rank=echoes.rank).with_row_index("row")
+    better = (
+        ranked.sort("rank")
+        .select(
+            "row",
+            begin=pl.col("first_time").cum_min().shift().over("leader").fill_null(np.inf),
+            end=pl.col("last_time").cum_max().shift().over("leader").fill_null(np.inf),
+        )
+        .sort("row")
+    )
+    return better["begin"].to_numpy(), better["end"].to_numpy()
 
 
 def _approaches(found: NamedArrays, leader: Ints, begin: Floats, end: Floats) -> NamedArrays:

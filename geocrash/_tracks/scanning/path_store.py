@@ -36,9 +36,12 @@ class PathStore:
         """The paths of some flights, in the order given."""
         records = np.empty((int(count.sum()), 4), dtype=np.float32)
         starts = np.cumsum(count) - count
-        for place, start, size in zip(first.tolist(), starts.tolist(), count.tolist(), strict=True):
+        # Paths that lie one after another are read at once.
+        runs = np.flatnonzero(np.diff(first - starts, prepend=-1 - self._count))
+        edges = np.append(starts[runs], len(records)).tolist()
+        for place, start, end in zip(first[runs].tolist(), edges, edges[1:], strict=False):
             self._file.seek(16 * place)
-            records[start : start + size] = np.frombuffer(self._file.read(16 * size), np.float32).reshape(-1, 4)
+            records[start:end] = np.frombuffer(self._file.read(16 * (end - start)), np.float32).reshape(-1, 4)
         return StoredPaths(records, starts, count, start_time)
 
 

@@ -33,6 +33,7 @@ class Job:
     radius: float = math.inf
     closest: bool = False  # keep each flight's closest approach to each site, and not its segments
     keeps_gaps: bool = False  # keep what it takes to assess the straight lines across gaps
+    keeps_segments: bool = True  # If not, the stored paths of the flights that may be near are all that is left.
 
 
 @dataclass(frozen=True)
@@ -67,9 +68,13 @@ def select_near(
     """`known` has a row for each flight: `identity`, `takes_off`, `lands`, and the facts that there are."""
     site, flight, first, second, extra = _closest(paths, job) if job.closest else _segments(paths, job)
     is_near = np.bincount(flight, minlength=len(paths.starts)) > 0
+    if not job.keeps_segments:
+        is_near[Boxes(paths).flights_near(job.sites[0], job.radius)] = True
     near = np.flatnonzero(is_near)
     altitude, reference = heights_of(np.arange(len(is_near)) if job.keeps_gaps else near)
     more = [pl.Series("number", near), pl.Series("points", paths.counts[near])]
+    if not job.keeps_segments:
+        more.append(pl.Series("has_altitude", np.isfinite(altitude[paths.starts[near]])))
     table = known[near].hstack([reference[near] if job.keeps_gaps else reference, *more])
     found: NamedArrays = {"flight": (np.cumsum(is_near) - 1)[flight]}
     times, heights = (time_ms[first] / 1000, time_ms[second] / 1000), (altitude[first], altitude[second])
@@ -94,7 +99,9 @@ Selection = tuple[NDArray[Any], Ints, Ints, Ints, NamedArrays]  # site, flight, 
 
 
 def _segments(paths: Paths, job: Job) -> Selection:
-    if job.sites:
+    if not job.keeps_segments:
+        flight = first = second = np.zeros(0, dtype=np.intp)
+    elif job.sites:
         (frame,) = job.sites
         flight, first, second = Boxes(paths).segments_near(frame, job.radius)
         # A little is spared, so that rounding in a later measurement cannot want a segment that is gone.

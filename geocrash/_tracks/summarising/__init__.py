@@ -1,0 +1,1 @@
+"""Reducing tracks to the length flown in each cell."""
