@@ -77,7 +77,8 @@ def with_other_cases(assessment: Assessment) -> Assessment:
     )
     for case in dict.fromkeys([*shown, *methods]):
         try:
-            found[case] = assess_total(select(inputs.document, case, inputs.changes), assessment.reader.scanning)
+            own = select(inputs.document, case, inputs.changes)
+            found[case] = assess_total(own, assessment.reader.scanning, cautions=case in shown)
         except InputError as error:
             if case in shown and not inputs.changes:
                 raise

@@ -14,7 +14,8 @@ from geocrash._tracks.summarising.tilings import Bits
 
 _GOLDEN = (math.sqrt(5) - 1) / 2
 _BITS_AT_ONCE = 250_000
-_QUICK_PLANE = 800_000.0  # metres, within which the quick projection is good to a part in ten thousand
+_QUICK_FROM, _QUICK_TO = 5000.0, 800_000.0  # metres, between which the quick projection is good to 2 m or 0.01%
+_THINNED_FROM = 0.01  # the step of a kind that has flown so much that some of its short legs can stand for the rest
 
 
 class Stored(NamedTuple):
@@ -40,11 +41,8 @@ class Legs(NamedTuple):
 
 def on_plane(frame: Frame, lon: NDArray[np.floating], lat: NDArray[np.floating]) -> tuple[Floats, Floats]:
     """As `frame.to_local`, in a twentieth of the time: east, north and up on the ellipsoid, then bent into arcs."""
-    east_of, north_of, own = (
-        np.radians(lon.astype(float) - frame.lon),
-        np.radians(lat, dtype=float),
-        math.radians(frame.lat),
-    )
+    east_of, north_of = np.radians(lon - np.float32(frame.lon)), np.radians(lat)
+    own = math.radians(frame.lat)
     sine, own_sine, own_cosine = np.sin(north_of), math.sin(own), math.cos(own)
     normal, own_normal = GEOD.a / np.sqrt(1 - GEOD.es * sine * sine), GEOD.a / math.sqrt(1 - GEOD.es * own_sine**2)
     from_axis = normal * np.cos(north_of)
@@ -55,8 +53,8 @@ def on_plane(frame: Frame, lon: NDArray[np.floating], lat: NDArray[np.floating])
     radius = own_normal * math.sqrt((1 - GEOD.es) / (1 - GEOD.es * own_sine**2))
     arc = radius * np.arctan2(flat, radius + up)
     x, y = x * (arc / flat), y * (arc / flat)
-    if len(far := np.flatnonzero(arc > _QUICK_PLANE)):
-        x[far], y[far] = frame.to_local(np.column_stack([lon[far], lat[far]])).T
+    if len(exact := np.flatnonzero((arc < _QUICK_FROM) | (arc > _QUICK_TO))):
+        x[exact], y[exact] = frame.to_local(np.column_stack([lon[exact], lat[exact]]).astype(float)).T
     return x.astype(np.float32), y.astype(np.float32)
 
 
@@ -78,18 +76,20 @@ def bits_of(tracks: Stored, legs: Legs, core: float, ground: float) -> Iterator[
     """
     seconds, _, _, altitude = tracks.paths.records.T
     track = np.repeat(np.arange(len(tracks.kind), dtype=np.int32), tracks.paths.counts)
-    counts = np.ceil(legs.length / (tracks.step.astype(np.float32).take(track) * (legs.distance + core))).astype(
-        np.intp
-    )
-    shift = ((tracks.first + np.arange(len(track))) * _GOLDEN % 1).astype(np.float32)
-    climb, each_bit = np.diff(altitude, append=altitude[-1:]), legs.length / np.maximum(counts, 1).astype(np.float32)
+    step = tracks.step.astype(np.float32).take(track)
+    wanted = legs.length / (step * (legs.distance + np.float32(core)))
+    shift = np.modf((tracks.first + np.arange(len(track))) * _GOLDEN)[0].astype(np.float32)
+    # Of legs that are a third of a bit long, one in three counts threefold.
+    parts = np.where((wanted < 1) & (step >= _THINNED_FROM), wanted, np.ceil(wanted))
+    counts = np.where(parts < 1, shift < parts, parts).astype(np.intp)
+    climb = np.diff(altitude, append=altitude[-1:])
     batch = np.cumsum(counts) // _BITS_AT_ONCE
     edges = np.flatnonzero(np.diff(batch, prepend=-1, append=-1)).tolist()
     for rows in map(slice, edges, edges[1:]):
         leg, number = spread(counts[rows])
         leg += rows.start
-        along = (number.astype(np.float32) + shift.take(leg)) / counts.take(leg).astype(np.float32)
-        length, own = each_bit.take(leg), track.take(leg)
+        own_parts, own = parts.take(leg), track.take(leg)
+        along, length = (number.astype(np.float32) + shift.take(leg)) / own_parts, legs.length.take(leg) / own_parts
         if np.isfinite(tracks.covered).any():
             time = seconds[leg] + along * (seconds[leg + 1] - seconds[leg])
             length = np.where((time >= tracks.covered[own, 0]) & (time <= tracks.covered[own, 1]), 0, length)
