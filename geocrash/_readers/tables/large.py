@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from geocrash import _limits
 from geocrash._errors import InputError, located
@@ -24,6 +24,8 @@ from geocrash._readers.tables.workbooks import OLD_EXCEL_MARK
 
 if TYPE_CHECKING:
     import polars as pl
+
+    from geocrash._readers.tables.typed_blocks import Delimited
 
 HEAD_BYTES = 65536
 _SAMPLE_VALUES = 1000
@@ -56,6 +58,7 @@ class TableScan(ColumnFinder):
     decimals: Decimals
     head: TextTable | None = None  # the first rows of a text file
     plain: bool = False  # whether no number can hold a comma
+    file: Delimited | None = None  # if `frame` is no more than its tidied text
 
     def _sample(self, key: str) -> list[str]:
         import polars as pl
@@ -161,27 +164,33 @@ def _holds(source: Path | bytes, byte: bytes) -> bool:
 def _scan_text(path: Path, options: TableOptions, layout: Layout, text: str, source: Path | bytes) -> TableScan:
     import polars as pl
 
+    from geocrash._readers.tables.typed_blocks import Delimited, tidied
+
     delimiter = layout.delimiter or ","
     rows: list[Row] = [row for row in split_rows(text, delimiter) if row.line >= layout.first_line]
     head = TextTable(path, layout, data_rows(rows, layout, Notes(), path.name), options)
+    settings: dict[str, Any] = {
+        "has_header": False,
+        "separator": delimiter,
+        "quote_char": None if _has_only_stray_quotes(text, delimiter) else '"',
+        "encoding": "utf8-lossy",
+        "truncate_ragged_lines": True,
+        "missing_columns": "insert",
+        "extra_columns": "ignore",
+        "raise_if_empty": False,
+        "glob": False,
+    }
+    file = Delimited(source, layout.first_line - 1, settings, head.columns) if isinstance(source, Path) else None
     frame = pl.scan_csv(
         source,
-        has_header=False,
-        separator=delimiter,
         skip_lines=layout.first_line - 1,
         comment_prefix="#" if _holds(source, b"#") else None,  # Looking for comments doubles the time to read.
-        quote_char=None if _has_only_stray_quotes(text, delimiter) else '"',
         schema=dict.fromkeys(head.columns, pl.String),
-        encoding="utf8-lossy",
-        truncate_ragged_lines=True,
-        missing_columns="insert",
-        extra_columns="ignore",
-        raise_if_empty=False,
-        glob=False,
+        **settings,
     )
-    frame = frame.select(pl.all().str.strip_chars()).select(pl.when(pl.all() != "").then(pl.all()))
+    frame = tidied(frame)
     if not all(row.filled for row in rows):  # This test reads every column, so a clean file is spared it.
-        frame = frame.filter(pl.any_horizontal(pl.all().is_not_null()))
+        frame, file = frame.filter(pl.any_horizontal(pl.all().is_not_null())), None
     has_commas = any("," in cell or "−" in cell for row in head.rows for cell in row.cells)
     plain = delimiter == "," and options.decimal != "," and not has_commas
-    return TableScan(path, frame, head.columns, options, head.decimals, head, plain)
+    return TableScan(path, frame, head.columns, options, head.decimals, head, plain, file)

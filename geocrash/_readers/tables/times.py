@@ -113,7 +113,7 @@ def _from_text(column: TimeColumn, timezone: str, date_order: str | None) -> pl.
             "Write times as in 2025-04-03T14:30:00Z, or as seconds since 1970.",
         )
     pattern = _pattern(column.sample[0], date_order)
-    if not ((sample.select(_by_pattern(pl.col("text"), pattern, timezone)).to_series() - expected).abs() < 1e-5).any():
+    if not ((_by_pattern(sample["text"], pattern, timezone) - expected).abs() < 1e-5).any():
         pattern = _pattern("", None)
     read = partial(_read_batch, pattern=pattern, timezone=timezone, date_order=date_order)
     return pl.col(column.key).cast(pl.String).map_batches(read, pl.Float64, is_elementwise=True)
@@ -130,14 +130,17 @@ def _pattern(text: str, date_order: str | None) -> str:
     return shape[2].join(f"%{field}" for field in fields) + f"{shape[3]}%H:%M:%S{'%.f' if shape[4] else ''}{zone}"
 
 
-def _by_pattern(text: pl.Expr, pattern: str, timezone: str) -> pl.Expr:
-    moments = text.str.to_datetime(pattern, time_unit="us", strict=False, cache=False)
-    seconds = _seconds(moments) if pattern.endswith(("Z", "z", "+00:00")) else _local_seconds(moments, timezone)
-    return pl.when(seconds > 0).then(seconds)  # %Y takes "25" for the year 25.
+def _by_pattern(texts: pl.Series, pattern: str, timezone: str) -> pl.Series:
+    """Step by step, since polars would parse the text again for each use of it."""
+    parsed, value = texts.str.to_datetime(pattern, time_unit="us", strict=False, cache=False).to_frame(), pl.first()
+    seconds = parsed.select(
+        _seconds(value) if pattern.endswith(("Z", "z", "+00:00")) else _local_seconds(value, timezone)
+    )
+    return seconds.select(pl.when(value > 0).then(value)).to_series()  # %Y takes "25" for the year 25.
 
 
 def _read_batch(texts: pl.Series, pattern: str, timezone: str, date_order: str | None) -> pl.Series:
-    seconds = pl.DataFrame({"text": texts}).select(_by_pattern(pl.col("text"), pattern, timezone)).to_series()
+    seconds = _by_pattern(texts, pattern, timezone)
     left = (seconds.is_null() & texts.is_not_null()).arg_true()
     if left.is_empty():
         return seconds

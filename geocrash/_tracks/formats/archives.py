@@ -6,6 +6,7 @@ import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import IO
 
@@ -14,8 +15,10 @@ from geocrash._errors import InputError
 from geocrash._readers.containers.archives import ZIP_MARK, member_names, open_archive
 from geocrash._readers.containers.text import head_bytes
 from geocrash._tracks.reading.inputs import is_data
+from geocrash._tracks.scanning.spill import temporary_files
 
 _CHUNK_BYTES = 1 << 20
+_MOST_GROWTH = 30  # times its packed size, for a gzipped table
 
 
 def is_archive(path: Path, start: bytes) -> bool:
@@ -37,11 +40,20 @@ def unpacked(path: Path) -> Iterator[Path]:
             safe = "".join(sign if sign.isalnum() or sign in "._- " else "_" for sign in PurePosixPath(name).name)
             member = Path(folder, str(count), safe[-100:])
             member.parent.mkdir()
-            _copy(stream, member)
+            _copy(stream, member, _limits.UNPACKED_BYTES)
             yield member
             shutil.rmtree(member.parent, ignore_errors=True)
     if not count:
         raise InputError("no positions: the archive holds no file of tracks", "Give one that does.")
+
+
+@contextmanager
+def gunzipped(path: Path) -> Iterator[Path]:
+    """A copy on disk and not in memory, since some choices, such as the order of day and month, take the whole file."""
+    with tempfile.TemporaryDirectory(prefix="geocrash-", ignore_cleanup_errors=True) as folder:
+        most = max(_limits.UNPACKED_BYTES, _MOST_GROWTH * path.stat().st_size)
+        _copy(path.open("rb"), member := Path(folder, path.name), most)
+        yield member
 
 
 def _is_wanted(name: str) -> bool:
@@ -70,7 +82,7 @@ def _members(path: Path) -> Iterator[tuple[str, IO[bytes]]]:
         raise _damaged() from None
 
 
-def _copy(stream: IO[bytes], target: Path) -> None:
+def _copy(stream: IO[bytes], target: Path, most_bytes: int) -> None:
     """Gzipped text is unpacked on the way, so that it can then be read in parts."""
     import tarfile
 
@@ -80,8 +92,9 @@ def _copy(stream: IO[bytes], target: Path) -> None:
         with stream, target.open("wb") as out:
             source = gzip.GzipFile(fileobj=stream) if is_gzipped else stream
             while chunk := source.read(_CHUNK_BYTES):
-                out.write(chunk)
-                _limits.require_at_most(out.tell(), _limits.UNPACKED_BYTES, "unpacked bytes", "Unpack the archive.")
+                with temporary_files():
+                    out.write(chunk)
+                _limits.require_at_most(out.tell(), most_bytes, "unpacked bytes", "Unpack the archive.")
     except (tarfile.TarError, EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile):
         raise _damaged() from None
 

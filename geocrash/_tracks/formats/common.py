@@ -50,7 +50,7 @@ def scan_records(path: Path, names: dict[int, str], delimiter: str, options: Tra
 def with_text(scan: TableScan, **columns: pl.Expr) -> TableScan:
     """The same table with more columns."""
     names = list(dict.fromkeys([*scan.columns, *columns]))
-    return replace(scan, frame=scan.frame.with_columns(**columns), columns=names, head=None)
+    return replace(scan, frame=scan.frame.with_columns(**columns), columns=names, head=None, file=None)
 
 
 def note_zone(options: TrackOptions, notes: Notes) -> str:

@@ -1,6 +1,6 @@
 """Choosing a file's reader by its content."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import polars as pl
@@ -8,7 +8,7 @@ import polars as pl
 from geocrash._errors import InputError
 from geocrash._notes import Notes, reworded
 from geocrash._readers.containers.archives import ZIP_MARK, member_names, open_archive, starts_a_summary
-from geocrash._readers.containers.text import head_bytes, head_text
+from geocrash._readers.containers.text import head_bytes, head_text, is_gzipped
 from geocrash._readers.tables.large import scanning
 from geocrash._readers.tables.workbooks import OLD_EXCEL_MARK
 from geocrash._tracks.formats import archives, asdi, garmin, iff, igc, json_tables, nop, sbs, table
@@ -17,6 +17,7 @@ from geocrash._tracks.options import TrackOptions
 
 PARQUET_MARK = b"PAR1"
 _MARK_BYTES, _HEAD_BYTES = 512, 16384
+_LONG_PACKED_BYTES = 10_000_000
 
 
 def read_file(path: Path, options: TrackOptions, notes: Notes) -> Iterator[pl.DataFrame | pl.LazyFrame]:
@@ -35,19 +36,25 @@ def read_file(path: Path, options: TrackOptions, notes: Notes) -> Iterator[pl.Da
 
 
 def _read_member(member: Path, options: TrackOptions, notes: Notes) -> Iterator[pl.DataFrame]:
-    """Read at once, since the file will not last. Messages name it without its temporary folder."""
-    own = Notes()
     try:
-        if archives.is_archive(member, start := head_bytes(member, _MARK_BYTES)):
-            raise InputError("an archive inside an archive is not read", "Unpack the outer one.")
         marks = {"synthetic": True} if says_synthetic(member) else {}
-        with scanning(member):
-            for whole in _read_unpacked(member, start, options, own):
-                for part in whole.collect_batches() if isinstance(whole, pl.LazyFrame) else [whole]:
-                    yield part.with_columns(**marks)
+        yield from (part.with_columns(**marks) for part in _read_at_once(member, options, notes, member.name))
     except InputError as error:
         raise InputError(*error.args, place=member.name) from None
-    own.warnings = [reworded(each, each.replace(str(member), member.name)) for each in own.warnings]
+
+
+def _read_at_once(temporary: Path, options: TrackOptions, notes: Notes, name: str) -> Iterator[pl.DataFrame]:
+    """The file will not last, and messages call it `name`."""
+    own = Notes()
+    try:
+        if archives.is_archive(temporary, start := head_bytes(temporary, _MARK_BYTES)):
+            raise InputError("an archive inside an archive is not read", "Unpack the outer one.")
+        with scanning(temporary):
+            for whole in _read_unpacked(temporary, start, options, own):
+                yield from whole.collect_batches() if isinstance(whole, pl.LazyFrame) else [whole]
+    except InputError as error:
+        raise InputError(*error.args) from None
+    own.warnings = [reworded(each, each.replace(str(temporary), name)) for each in own.warnings]
     notes.absorb(own)
 
 
@@ -61,7 +68,7 @@ def _read_unpacked(
     if is_text and not head.strip():
         raise InputError("no positions: the file is empty", "Give a file of tracks, or remove this one.")
     if mark == PARQUET_MARK:
-        yield table.read(path, options, notes)
+        yield from table.read(path, options, notes)
     elif head.lstrip().startswith("<") or (mark == ZIP_MARK and _is_kmz(path)):
         from geocrash._tracks.formats import xml_tracks
 
@@ -72,15 +79,17 @@ def _read_unpacked(
         yield igc.read(path, options, notes)
     elif garmin.is_log(head):
         yield garmin.read(path, options, notes)
+    elif is_gzipped(path) and path.stat().st_size > _LONG_PACKED_BYTES:
+        with archives.gunzipped(path) as member:
+            yield from _read_at_once(member, options, notes, str(path))
     else:
-        yield _read_table(path, head, options, notes)
+        yield from _read_table(path, head, options, notes)
 
 
-def _read_table(path: Path, head: str, options: TrackOptions, notes: Notes) -> pl.LazyFrame:
+def _read_table(path: Path, head: str, options: TrackOptions, notes: Notes) -> Iterable[pl.DataFrame | pl.LazyFrame]:
     for module in (nop, sbs, iff, asdi):
         if delimiter := module.delimiter_of(head):
-            frame: pl.LazyFrame = module.read(path, delimiter, options, notes)
-            return frame
+            return [module.read(path, delimiter, options, notes)]
     return table.read(path, options, notes)
 
 

@@ -1,6 +1,7 @@
 """Any table with a time and a position. OpenSky, traffic, Flightradar24 and ASDI tables are such."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import polars as pl
 from geocrash._errors import InputError
 from geocrash._notes import Notes, listed
 from geocrash._readers.tables.large import TableScan, scan_table
+from geocrash._readers.tables.typed_blocks import read_blocks
 from geocrash._tracks.formats import codes
 from geocrash._tracks.formats.altitude import AltitudeColumn, altitude_and_reference, altitude_columns, layout_of
 from geocrash._tracks.formats.columns import IDENTITIES, columns_listed, find_columns, unread_evidence
@@ -19,15 +21,27 @@ from geocrash._tracks.reading.rows import FACTS
 # OpenSky repeats the last position for 300 s after contact is lost.
 STALE_SECONDS = 15.0
 YES = ["true", "t", "yes", "y", "1", "1.0", "-1", "ground", "wahr", "vrai"]
+LONG_BYTES = 30_000_000
 _FIRST_VALUES = 200
 _HAS_ZONE = re.compile(r"(?i):[0-9.,]+\s*([ap]m)?\s*(z|utc|gmt|[+-][0-9:]+)$")
 
 
-def read(path: Path, options: TrackOptions, notes: Notes) -> pl.LazyFrame:
-    return from_scan(scan_table(path, options.table_options, notes=notes), options, notes)
+def read(path: Path, options: TrackOptions, notes: Notes) -> Iterator[pl.DataFrame | pl.LazyFrame]:
+    scan, columns, numbers = _plan(scan_table(path, options.table_options, notes=notes), options, notes)
+    if scan.file is None or not scan.plain or path.stat().st_size < LONG_BYTES:
+        yield scan.frame.select(columns)
+        return
+    typed = replace(scan, frame=scan.frame.cast(dict.fromkeys(numbers, pl.Float64), strict=False))
+    yield from read_blocks(scan.file, numbers, _plan(typed, options, Notes())[1], columns)
 
 
 def from_scan(scan: TableScan, options: TrackOptions, notes: Notes) -> pl.LazyFrame:
+    scan, columns, _ = _plan(scan, options, notes)
+    return scan.frame.select(columns)
+
+
+def _plan(scan: TableScan, options: TrackOptions, notes: Notes) -> tuple[TableScan, list[pl.Expr], list[str]]:
+    """The common table's columns, the scan to select them from, and its keys that should hold nothing but numbers."""
     found = find_columns(scan, options)
     altitudes = altitude_columns(scan, found, options, notes)
     if not {"lat", "lon"} <= found.keys() or "position" in options.headers:
@@ -63,7 +77,7 @@ def from_scan(scan: TableScan, options: TrackOptions, notes: Notes) -> pl.LazyFr
         columns.append((scan.number("dbflags") % 2 == 1).cast(pl.String).alias("military"))
     if "synthetic" in scan.columns:
         columns.append(_is_yes("synthetic", kinds["synthetic"]).alias("synthetic"))
-    return scan.frame.select(columns)
+    return scan, columns, [found["lat"], found["lon"], *(each.key for each in altitudes)]
 
 
 def _text(scan: TableScan, name: str, key: str) -> pl.Expr:

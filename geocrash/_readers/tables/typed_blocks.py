@@ -1,0 +1,70 @@
+"""A long delimited file, a block at a time, with its numbers parsed as they are read. It is several times faster."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, BinaryIO, NamedTuple
+
+import polars as pl
+
+_BLOCK_BYTES = 8_000_000
+_LONGEST_CELL = 1_000_000  # bytes; a quotation mark that stays open for longer is a stray one
+
+
+class Delimited(NamedTuple):
+    """A file in UTF-8 as it lies on disk."""
+
+    path: Path
+    skipped_lines: int
+    settings: dict[str, Any]  # for polars
+    columns: list[str]
+
+
+def tidied(frame: pl.LazyFrame) -> pl.LazyFrame:
+    """Text is trimmed, and a blank is null."""
+    return frame.with_columns(pl.col(pl.String).str.strip_chars()).with_columns(
+        pl.when(pl.col(pl.String) != "").then(pl.col(pl.String))
+    )
+
+
+def read_blocks(
+    file: Delimited, numbers: Sequence[str], typed: Sequence[pl.Expr], as_text: Sequence[pl.Expr]
+) -> Iterator[pl.DataFrame]:
+    """`typed` is selected from each block, with the columns in `numbers` as floats. Where one holds anything else,
+    `as_text` is selected from that block's text."""
+    text = dict.fromkeys(file.columns, pl.String)
+    for block in _blocks(file):
+        # What a block does not hold need not be looked for.
+        settings = file.settings.copy()
+        settings["comment_prefix"] = "#" if b"#" in block else None
+        settings["quote_char"] = settings["quote_char"] if b'"' in block else None
+        settings["encoding"] = "utf8" if block.isascii() else settings["encoding"]
+        try:
+            rows = pl.scan_csv(block, schema=text | dict.fromkeys(numbers, pl.Float64), **settings)
+            yield tidied(rows).select(typed).collect()
+        except pl.exceptions.ComputeError:
+            yield tidied(pl.scan_csv(block, schema=text, **settings)).select(as_text).collect()
+
+
+def _blocks(file: Delimited) -> Iterator[bytes]:
+    with file.path.open("rb") as stream:
+        for _ in range(file.skipped_lines):
+            stream.readline()
+        while block := _whole_lines(stream):
+            # A line break inside quotation marks does not end a row.
+            if file.settings["quote_char"] and b'"' in block and block.count(b'"') % 2:
+                more = b""
+                while (
+                    more.count(b'"') % 2 == 0 and len(more) < _LONGEST_CELL and (line := stream.readline(_BLOCK_BYTES))
+                ):
+                    more += line
+                block += more
+            yield block
+
+
+def _whole_lines(stream: BinaryIO) -> bytes:
+    """Its end is found first, which spares a copy."""
+    start = stream.tell()
+    stream.seek(start + _BLOCK_BYTES)
+    size = _BLOCK_BYTES + len(stream.readline(_BLOCK_BYTES))
+    stream.seek(start)
+    return stream.read(size)
