@@ -240,7 +240,7 @@ class Assessment:
     checks: tuple[Check, ...] = ()
     worst_point: WorstPoint | None = None
     other_cases: tuple["Assessment", ...] = ()  # those under `show`
-    other_methods: tuple["Assessment", ...] = ()  # the default case and those in no group, less this one
+    other_methods: tuple["Assessment", ...] = ()  # the default, those in no group and those shown, less this one
     methods_not_run: tuple[str, ...] = ()
     screening: tuple[Screened, ...] = ()
 
@@ -305,10 +305,8 @@ class Assessment:
         """This case, then the site's other methods."""
         return [self, *self.other_methods]
 
-    @property
-    def cases_beside(self) -> list["Assessment"]:
-        """The other methods, and any other case under `show`."""
-        return list({each.case: each for each in (*self.other_methods, *self.other_cases)}.values())
+    def has_threshold_of(self, other: "Assessment") -> bool:
+        return math.isclose(self.threshold, other.threshold, rel_tol=1e-9)
 
     def beside(self, main: "Assessment") -> "Assessment":
         """One of the cases that `main` shows, knowing of the site's other methods as that one does."""
@@ -346,6 +344,17 @@ class Assessment:
     @property
     def synthetic_share(self) -> float:
         return self._share(lambda source, _: source.is_synthetic)
+
+    def briefly_tracked(self, least: float) -> tuple[float, list[float]]:
+        """The share of the total from tracks that were observed for less than this time, and each such time."""
+        times = {
+            each.name: time
+            for each in self.sources
+            if (time := each.source.traffic_as(Traffic).time_tracked(each.source)) is not None
+            and time < least * (1 - 1e-9)
+            and each.frequency
+        }
+        return self._share(lambda source, _: source.name in times), list(times.values())
 
     def _share(self, is_in: Callable[[SourceResult, Term], bool]) -> float:
         own = (each.frequency for source in self.sources for each in source.terms if is_in(source, each.term))

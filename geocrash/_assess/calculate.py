@@ -72,9 +72,7 @@ def assess_fully(inputs: Inputs, scanning: Scanning | None = None) -> Assessment
 def with_other_cases(assessment: Assessment) -> Assessment:
     """A fault in a case under `show` is bad input. Any other case that fails is named, and the assessment stands."""
     inputs, notes, found = assessment.inputs, assessment.notes, dict[str, Assessment]()
-    shown, methods = (
-        [name for name in names if name != inputs.case] for names in (inputs.spec.show, inputs.document.methods)
-    )
+    shown, methods = ([name for name in names if name != inputs.case] for names in (inputs.spec.show, inputs.methods))
     for case in dict.fromkeys([*shown, *methods]):
         try:
             own = select(inputs.document, case, inputs.changes)

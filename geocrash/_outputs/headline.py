@@ -7,8 +7,9 @@ from geocrash._assess.advisories import Advisory, Weight
 from geocrash._assess.assessment import Assessment
 from geocrash._errors import cut
 from geocrash._notes import listed, topic_of
-from geocrash._outputs.text import one_line
+from geocrash._outputs.text import one_line, told_apart
 from geocrash._outputs.wording import frequency_text, in_words, percent_text
+from geocrash._units import base_size
 
 if TYPE_CHECKING:
     from geocrash._studies.compare import Comparison
@@ -46,17 +47,36 @@ def span_text(cases: Sequence[Assessment]) -> str:
     return f"{' to '.join(dict.fromkeys(ends))} a year"
 
 
+def _named(cases: Sequence[Assessment]) -> list[tuple[str, Assessment]]:
+    return list(zip(told_apart([each.case for each in cases], 40), cases, strict=True))
+
+
+def own_thresholds(cases: Sequence[Assessment], main: Assessment) -> str:
+    """A sentence to append, if any of them is judged against another threshold than `main` is."""
+    own = [
+        f"{name} ({frequency_text(each.threshold)} a year)"
+        for name, each in _named(cases)
+        if not each.has_threshold_of(main)
+    ]
+    who = "One case has its" if len(own) == 1 else f"{len(own)} cases have their"
+    return f" {who} own threshold: {listed(own, _MOST_NAMED)}." if own else ""
+
+
 def over_methods(methods: Sequence[Assessment], not_run: Sequence[str] = ()) -> Qualifier:
-    exceeding = [each.marked(one_line(cut(each.case, 40))) for each in methods if each.exceeds_threshold]
+    """The first is the case whose threshold stands beside the verdict."""
+    exceeding = [each.marked(name) for name, each in _named(methods) if each.exceeds_threshold]
+    own = own_thresholds(methods, methods[0])
+    cause, whose = ("the method or the threshold", "its") if own else ("the method", "the")
     span = f"the site's {len(methods)} methods give {span_text(methods)}"
     if depends_on_method(methods):
-        verb = "exceeds" if len(exceeding) == 1 else "exceed"
-        text = f"The verdict depends on the method: {span}, and {len(exceeding)} {verb} the threshold: "
+        verb = f"exceeds {whose}" if len(exceeding) == 1 else f"exceed {'their' if own else 'the'}"
+        text = f"The verdict depends on {cause}: {span}, and {len(exceeding)} {verb} threshold: "
         text += f"{listed(exceeding, _MOST_NAMED)}."
     elif len(methods) > 1:
-        text = f"{span.capitalize()}, and {'each' if exceeding else 'none'} exceeds the threshold."
+        text = f"{span.capitalize()}, and {'each' if exceeding else 'none'} exceeds {whose} threshold."
     else:
         text = "Only one method was run, so the effect of that choice is not shown."
+    text += own
     if not_run:
         text += f" These could not be run, and may give another verdict: {one_line(listed(not_run, _MOST_NAMED))}."
     return Qualifier("Methods", text, depends_on_method(methods) or bool(not_run))
@@ -69,6 +89,10 @@ def basis(assessment: Assessment) -> Qualifier:
         "example traffic": assessment.example_share,
         "synthetic tracks": assessment.synthetic_share,
     }
+    share, times = assessment.briefly_tracked(base_size("wk"))
+    if times:
+        span = " to ".join(dict.fromkeys(_time_text(pick(times)) for pick in (min, max)))
+        shares[f"tracks observed for under a week ({span})"] = share
     parts = [f"{percent_text(share)} on {what}" for what, share in shares.items() if share]
     others = dict.fromkeys(key.partition(".")[0] for key in assessment.inputs.examples)
     if names := [f"the {name}" for name in others if name != "sources"]:
@@ -77,6 +101,11 @@ def basis(assessment: Assessment) -> Qualifier:
         return Qualifier("Rests on", "None of the total rests on stand-ins, examples or synthetic data.")
     first = parts[0].replace(" on ", " rests on ", 1)
     return Qualifier("Rests on", f"Of the total, {in_words([first, *parts[1:]])}.", True)
+
+
+def _time_text(years: float) -> str:
+    unit = "d" if years >= 2 * base_size("d") else "h"
+    return f"{years / base_size(unit):.3g} {unit}"
 
 
 def omissions(assessment: Assessment) -> Qualifier:
@@ -91,7 +120,7 @@ def omissions(assessment: Assessment) -> Qualifier:
 
 def one_method(assessment: Assessment) -> list[Qualifier]:
     """For a study of one case, which does not run the others."""
-    count = len({*assessment.inputs.document.methods, assessment.case})
+    count = len({*assessment.inputs.methods, assessment.case})
     pointer = f"This is one of the site's {count} methods. 'geocrash assess' gives the range over them all."
     return [*([Qualifier("Methods", pointer)] if count > 1 else []), basis(assessment)]
 
@@ -100,7 +129,10 @@ def over_cases(comparison: "Comparison") -> list[Qualifier]:
     """The range, and what the first case rests on and leaves out."""
     cases = [each.assessment for each in comparison.cases]
     first = f"In the case '{one_line(cases[0].case)}', " if len(cases) > 1 else ""
-    span = Qualifier("Range", f"The {'cases shown give' if first else 'case gives'} {span_text(cases)}.")
+    span = Qualifier(
+        "Range",
+        f"The {'cases shown give' if first else 'case gives'} {span_text(cases)}.{own_thresholds(cases, cases[0])}",
+    )
     own = (basis(cases[0]), omissions(cases[0]))
     return [
         span,
@@ -113,10 +145,12 @@ def spread(uncertainty: "Uncertainty") -> Qualifier:
     if not uncertainty.varies:
         return Qualifier("Uncertainty", "No range is given, since all of the total was held fixed.")
     fixed = found["fixed_share"]
-    held = "No part of the total was held wholly fixed."
+    held = (
+        "Only counts of events, samples and inputs with a distribution are drawn. All else, such as any other traffic, "
+        "was held fixed, so the true range is wider."
+    )
     if fixed:
-        held = f"The share of the total that was held fixed is {percent_text(fixed)}"
-        held += ", so the true range is wider." if fixed >= 0.05 else "."
+        held += f" Nothing was drawn for {percent_text(fixed)} of the total."
     return Qualifier(
         "Uncertainty",
         f"The draws give {frequency_text(found['p05'])} to {frequency_text(found['p95'])} a year (5th to 95th "

@@ -5,7 +5,7 @@ import io
 import json
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from geocrash._table import Table
@@ -70,3 +70,29 @@ def json_text(value: Any) -> str:
 
 def longest_word(text: str) -> int:
     return max(map(len, text.split()), default=0)
+
+
+def _shared_start(one: str, other: str) -> int:
+    differing = (at for at, (own, theirs) in enumerate(zip(one, other, strict=False)) if own != theirs)
+    return next(differing, min(len(one), len(other)))
+
+
+def told_apart(names: Sequence[str], most: int) -> list[str]:
+    """Each on one line of at most this length. A name that is cut keeps what sets it apart from the others."""
+    lines = list(map(one_line, names))
+
+    def shortened(name: str) -> str:
+        if len(name) <= most:
+            return name
+        shared = max((_shared_start(name, other) for other in lines if other != name), default=0)
+        if shared < most - 4:
+            return f"{name[: most - 1]}…"
+        head, room = name[: most // 2 - 1], most - most // 2
+        rest = name[min(max(name.rfind(" ", 0, shared) + 1, shared - room // 2), len(name) - room) :]
+        return f"{head}…{rest}" if len(rest) <= room else f"{head}…{rest[: room - 1]}…"
+
+    found = list(map(shortened, lines))
+    return [
+        each if found.count(each) == 1 else f"{each[: most - len(str(number)) - 3]} [{number}]"
+        for number, each in enumerate(found, 1)
+    ]

@@ -35,6 +35,12 @@ def verdict_word(assessment: Assessment) -> str:
     return assessment.marked("EXCEEDS" if assessment.exceeds_threshold else "below")
 
 
+def case_text(case: Assessment, main: Assessment) -> str:
+    """What a case is. A verdict that is not against the main case's threshold must say so."""
+    own = "" if case.has_threshold_of(main) else f"Its own threshold is {frequency_text(case.threshold)} a year."
+    return f"{own} {case.description}".strip()
+
+
 def verdict_sentence(assessment: Assessment) -> str:
     if assessment.exceeds_threshold:
         return "Verdict: the frequency EXCEEDS the threshold."

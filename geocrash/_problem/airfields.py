@@ -71,6 +71,7 @@ class Airfield:
 class TrackedMovements(NamedTuple):
     flights: RecordedFlights
     flight: Indices  # for each take-off or landing, the flight that made it
+    observed: float | None
 
 
 @dataclass(frozen=True, eq=False)

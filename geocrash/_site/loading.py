@@ -75,6 +75,11 @@ class Inputs:
     def frame(self) -> Frame:
         return Frame(self.spec.location.lat, self.spec.location.lon)
 
+    @property
+    def methods(self) -> list[str]:
+        """The cases that the headline covers: the site's methods, and any other under `show`."""
+        return list(dict.fromkeys([*self.document.methods, *self.spec.show]))
+
     def changed(self, changes: Changes) -> "Inputs":
         earlier = {key: value for key, value in self.changes.items() if key not in changes}
         return select(self.document, self.case, earlier | dict(changes))

@@ -22,6 +22,14 @@ from geocrash._table import Table, table_of
 
 AGREES, DISAGREES, INCONCLUSIVE, CLOSED_FORM = "agrees", "DISAGREES", "inconclusive", "closed form"
 NOT_CHECKED = "not checked"
+_UNCONFIRMED = {  # of one source, and of several
+    CLOSED_FORM: ("is a closed form, with nothing to simulate", "are closed forms, with nothing to simulate"),
+    INCONCLUSIVE: ("was simulated too roughly to judge", "were simulated too roughly to judge"),
+    NOT_CHECKED: (
+        "was not checked, as its tracks are held only as a summary",
+        "were not checked, as their tracks are held only as summaries",
+    ),
+}
 DEFAULT_SEED = 0
 _MOST_POSITIONS = 5_000_000
 STANDARD_ERRORS, ALLOWANCE = 4, 0.01  # the allowance is for the calculation's own means over the site
@@ -62,12 +70,30 @@ class CrossCheck:
     def conclusion(self) -> str:
         if wrong := self.sources(DISAGREES):
             return f"The simulation DISAGREES with the calculation for {', '.join(wrong)}. Do not rely on this result."
-        if not (checked := self.sources(AGREES)):
-            return "No source was confirmed by the simulation."
-        total = self.assessment.frequency
-        confirmed = math.fsum(each.frequency for each in self.assessment.sources if each.name in checked)
-        share = f", with {confirmed / total:.1%} of the total" if total else ""
-        return f"The simulation agrees with the calculation for {len(checked)} of {len(self.table)} sources{share}."
+        said = []
+        if agreed := self.sources(AGREES):
+            count = len(agreed) + len(self.sources(INCONCLUSIVE))
+            which = f"{len(agreed)} of {count} sources" if count > 1 else "the one source"
+            that = " that it simulated" if count < len(self.table) else ""
+            said.append(f"The simulation agrees with the calculation for {which}{that}{self._share(agreed)}.")
+        for status, (one, several) in _UNCONFIRMED.items():
+            if names := self.sources(status):
+                subject, fact = ("1 source", one) if len(names) == 1 else (f"{len(names)} sources", several)
+                share = self._share(names)
+                said.append(f"{subject}{share}{',' if share else ''} {fact}.")
+        return " ".join(said) or "There is no source to simulate."
+
+    def _share(self, names: list[str]) -> str:
+        """Nothing for hazards that stand apart from the total."""
+        total, own = (
+            self.assessment.frequency,
+            [each.frequency for each in self.assessment.sources if each.name in names],
+        )
+        if not (total and own):
+            return ""
+        share = math.fsum(own) / total
+        text = "under 0.1%" if 0 < share < 0.0005 else "over 99.9%" if 0.9995 <= share < 1 - 1e-9 else f"{share:.1%}"
+        return f", with {text} of the total"
 
     @property
     def doubts(self) -> list[str]:

@@ -102,7 +102,7 @@ def rank_candidates(
             "No source assesses airports, so a candidate beside one with airliners may rank too well. "
             'Add a source with nearby = "airports".'
         )
-    if others := [name for name in inputs.document.methods if name != inputs.case]:
+    if others := [name for name in inputs.methods if name != inputs.case]:
         notes.warn(
             f"The ranking is by one of the site's methods. To rank by another, name its case: {listed(others, 12)}."
         )

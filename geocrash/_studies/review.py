@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 from geocrash._assess.advisories import Advisory
 from geocrash._assess.assessment import Assessment
-from geocrash._assess.calculate import case_not_run
+from geocrash._assess.calculate import assess_total, case_not_run
 from geocrash._errors import InputError
 from geocrash._notes import NO_EFFECT, remark
 from geocrash._site.cases import DEFAULT_CASE
-from geocrash._site.loading import Inputs
+from geocrash._site.loading import Inputs, select
+from geocrash._site.reader import Scanning
 from geocrash._studies.compare import ComparedCase, Comparison, compare_cases
 from geocrash._studies.crosscheck import CrossCheck, cross_check
 from geocrash._studies.surface import FrequencySurface, overview
@@ -24,6 +25,7 @@ class Review:
     uncertainty: Uncertainty | None
     cross_check: CrossCheck | None
     skipped: list[str]  # what could not be run, and why
+    cases_not_run: list[str]
 
     @property
     def advisories(self) -> list[Advisory]:
@@ -41,16 +43,16 @@ class Review:
 def review(
     assessment: Assessment, within: float | None, progress: Callable[[int, int], None] = lambda done, total: None
 ) -> Review:
-    """A fault in another case is bad input, unless the keys changed for this run may be its cause."""
+    """Another case that cannot be run is named, and the report stands."""
     inputs, scanning = assessment.inputs, assessment.reader.scanning
     groups: dict[str | None, list[ComparedCase]] = {}
     skipped, uncertainty = [], None
+    not_run = []
     for name in (DEFAULT_CASE, *inputs.document.cases):
         try:
-            (case,) = compare_cases(inputs.document, [name], None, inputs.changes, scanning, omissions=False).cases
+            case = _compared(inputs, name, scanning)
         except InputError as error:
-            if not inputs.changes:
-                raise
+            not_run.append(name)
             skipped.append(case_not_run(inputs, name, error))
         else:
             groups.setdefault(case.group, []).append(case)
@@ -68,7 +70,16 @@ def review(
         check = None
         skipped.append(_not_shown("The cross-check could not be run.", inputs, error))
     comparisons = {group: Comparison(tuple(cases), {}) for group, cases in groups.items()}
-    return Review(assessment, overview(assessment, within, progress), comparisons, uncertainty, check, skipped)
+    return Review(assessment, overview(assessment, within, progress), comparisons, uncertainty, check, skipped, not_run)
+
+
+def _compared(inputs: Inputs, name: str, scanning: Scanning) -> ComparedCase:
+    document = inputs.document
+    try:
+        return compare_cases(document, [name], None, inputs.changes, scanning, omissions=False).cases[0]
+    except InputError:  # The fault may lie only in the case that it extends.
+        alone = assess_total(select(document, name, inputs.changes), scanning)
+        return ComparedCase(alone, document.cases[name].get("group"), None)
 
 
 def _not_shown(what: str, inputs: Inputs, error: InputError) -> str:

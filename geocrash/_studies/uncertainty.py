@@ -40,7 +40,7 @@ class SpreadRow(TypedDict, total=False):
     p95: Annotated[float, "95th", "/yr"]
     probability_of_exceeding: float
     rank_correlation: float
-    fixed_share: Annotated[float, "Held fixed", "share"]
+    fixed_share: Annotated[float, "Wholly fixed", "share"]
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ import geocrash
 from geocrash import _notes
 from geocrash._assess.advisories import advisories, grouped
 from geocrash._models.registry import models
+from geocrash._outputs.text import told_apart
 
 pytestmark = pytest.mark.filterwarnings("ignore::geocrash.GeocrashWarning")
 
@@ -53,6 +54,54 @@ def test_the_range_takes_the_cases_in_no_group_whether_or_not_they_are_shown():
     assert [each["case"] for each in result.to_dict()["other_cases"]] == ["low"]
     assert "none exceeds" in scenes.assess(even(1e-7), cases=cases).headline[0]
     assert "4 methods" in geocrash.assess(scenes.site(even(4e-7), cases=cases), "study").headline[0]
+
+
+def test_a_shown_case_is_in_the_headline_though_it_has_a_group():
+    result = scenes.assess(even(4e-7), cases={"alt": times(10, group="sensitivity")}, show=["alt"])
+    assert result.headline[0].endswith("give 4.00e-7 to 4.00e-6 a year, and 1 exceeds the threshold: alt.")
+    assert result.to_dict()["methods"]["verdict_depends_on_method"]
+
+
+@pytest.mark.parametrize(
+    ("case", "ending"),
+    [
+        (
+            {"threshold": "1e-8 /yr"},
+            "1 exceeds its threshold: own. One case has its own threshold: own (1.00e-8 a year).",
+        ),
+        (
+            times(10, threshold="1e-4 /yr"),
+            "none exceeds its threshold. One case has its own threshold: own (1.00e-4 a year).",
+        ),
+    ],
+)
+def test_a_case_with_its_own_threshold_says_so(case, ending):
+    result = scenes.assess(even(4e-7), cases={"own": case})
+    assert result.headline[0].endswith(ending)
+    assert "Its own threshold is" in result._repr_html_()
+
+
+@given(st.lists(st.text("ab ", max_size=60).map(("Request for information " * 2).__add__), max_size=6, unique=True))
+def test_names_that_are_cut_stay_apart(names):
+    found = told_apart(names, 30)
+    assert len(set(found)) == len(names)
+    assert all(len(each) <= 30 for each in found)
+
+
+def test_a_name_that_is_cut_keeps_the_part_that_differs():
+    names = [f"Request for additional information number {n} of the regulator's second round" for n in (17, 18)]
+    assert ["17" in each for each in told_apart(names, 36)] == [True, False]
+
+
+@pytest.mark.parametrize(
+    ("observed", "days", "said"), [("2.8 h", 2.8 / 24, "2.8 h"), ("3 d", 3, "3 d"), ("7 d", 7, None)]
+)
+def test_the_share_that_rests_on_briefly_observed_tracks(observed, days, said):
+    radar = {"tracks": scenes.tracks([0.0]), "observed": observed, "model": {"name": "disk", "range": "1 km"}}
+    own = scenes.RATE * 2 / (math.pi * 1000) * scenes.AREA * 365 / days
+    text = scenes.assess(sources={"radar": radar, "known": even(3 * own)}).headline[1]
+    expected = f"Of the total, 25.0% rests on tracks observed for under a week ({said})."
+    assert text == expected if said else text.startswith("None of the total")
 
 
 def test_a_method_that_cannot_be_run_is_named_and_the_assessment_stands():
@@ -95,7 +144,14 @@ def test_a_range_says_what_share_was_held_fixed():
     drawn = {"sources.small.factor": {"distribution": "uniform", "low": 0.5, "high": 1.5}}
     found = geocrash.uncertainty(scenes.site(sources={"large": even(97e-7), "small": even(3e-7)}, uncertainty=drawn))
     assert found.fixed_share[:3].tolist() == close([0.97, 1, 0], 1e-6)
-    assert "held fixed is 97.0%, so the true range is wider" in found.attrs["headline"][0]
+    assert "the true range is wider. Nothing was drawn for 97.0% of the total." in found.attrs["headline"][0]
+
+
+def test_a_range_is_too_narrow_even_if_every_source_has_a_drawn_input():
+    drawn = {"sources.one.factor": {"distribution": "uniform", "low": 0.5, "high": 1.5}}
+    found = geocrash.uncertainty(scenes.site(even(3e-7), uncertainty=drawn), 100)
+    assert found.fixed_share[0] == 0
+    assert found.attrs["headline"][0].endswith("traffic, was held fixed, so the true range is wider.")
 
 
 def test_an_input_that_needs_new_assessments_frees_only_its_own_source():

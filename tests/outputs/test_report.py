@@ -163,6 +163,20 @@ def test_a_case_that_the_changed_keys_do_not_fit_is_named(cli, tmp_path, simple)
     assert "is not shown" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
 
 
+def test_cases_with_a_fault_or_their_own_threshold_are_named(cli, tmp_path, simple):
+    cases = """cases.lost.sources.range.area = "missing.gpkg"
+cases.astray = { group = "more", sources.range.area = "absent.gpkg" }
+cases.mended = { extends = "lost", sources.range.area = { radius = "2 mi" }, threshold = "1e-9 /yr" }
+"""
+    (tmp_path / "site.toml").write_text(SIMPLE + cases, encoding="utf-8")
+    status, _, err = cli(*simple)
+    page = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    assert (status, err.count("is not shown, since it has a fault")) == (0, 2)
+    assert "may give another verdict: lost." in page
+    assert "Limits says why: lost, astray." in page
+    assert any(b"own threshold 1e-9" in base64.b64decode(each) for each in re.findall(r'base64,([^"]+)', page))
+
+
 def test_a_frequency_of_zero_is_reported(cli, tmp_path, simple):
     assert cli(*simple, "--set", "sources.range.crash_density.small_military=0 /mi2/yr")[0] == 0
     assert '<b class="value">0</b>' in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")

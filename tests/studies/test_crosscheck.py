@@ -15,9 +15,12 @@ from random_scenes import TRUE_SHAPES, bent_path, blob, campus, flown, true_shap
 from scenes import AREA, POINT_AIRCRAFT, RATE, even_area, layer, north_south, site, tracks
 
 import geocrash
+from geocrash._assess.calculate import assess_total
 from geocrash._models import simulation
 from geocrash._models.registry import models
 from geocrash._models.scattering import TrueShape
+from geocrash._site.loading import open_document, select
+from geocrash._studies import crosscheck
 
 pytestmark = pytest.mark.filterwarnings("ignore::geocrash.GeocrashWarning")
 TRUE_SHAPE_MODELS = sorted(name for name, model in models().items() if issubclass(model, TrueShape))
@@ -196,7 +199,7 @@ def test_the_north_portal(cli):
 def test_closed_forms_say_that_they_have_nothing_to_simulate(cli):
     arguments = ["crosscheck", "--site", "north_portal", "--case", "report"]
     status, out, _ = cli(*arguments)
-    assert (status, out.count("nothing to simulate"), "No source was confirmed" in out) == (0, 1, True)
+    assert (status, "3 sources, with 100.0% of the total, are closed forms" in out) == (0, True)
     assert "beatty_corridor, overflights, military_ranges: a closed form" in out
     rows = json.loads(cli(*arguments, "--format", "json")[1])["sources"]
     assert [(row["status"], row["simulated_per_year"]) for row in rows] == [("closed form", None)] * 3
@@ -242,3 +245,15 @@ def test_the_keys_of_a_stored_cross_check_are_still_written(cli):
     assert found["format"] == stored["format"]
     assert found.keys() >= stored.keys()
     assert found["sources"][0].keys() >= stored["sources"][0].keys()
+
+
+def test_the_conclusion_says_what_became_of_every_source():
+    even = even_area({"radius": "9 km"}, {"name": "disk", "range": "1 km"})
+    found = assess_total(select(open_document(site(sources=dict.fromkeys("abcd", even)))))
+    statuses = (crosscheck.AGREES, crosscheck.CLOSED_FORM, crosscheck.CLOSED_FORM, crosscheck.NOT_CHECKED)
+    rows = [{"source": name, "status": status} for name, status in zip("abcd", statuses, strict=True)]
+    assert crosscheck.CrossCheck(found, 0, rows).conclusion == (
+        "The simulation agrees with the calculation for the one source that it simulated, with 25.0% of the total. "
+        "2 sources, with 50.0% of the total, are closed forms, with nothing to simulate. "
+        "1 source, with 25.0% of the total, was not checked, as its tracks are held only as a summary."
+    )

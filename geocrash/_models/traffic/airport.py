@@ -41,6 +41,10 @@ class AirportTraffic(AirportKeys, Traffic):
     def movements_at(self, source: Source, airfield: Airfield) -> list[Movements]:
         return movements_at(source, airfield, self.airfields(source).tracked)
 
+    def time_tracked(self, source: Source) -> float | None:
+        tracked = self.airfields(source).tracked
+        return None if tracked is None or self.movements else tracked.observed
+
     def airports_assessed(self, source: Source) -> Sequence[Airport]:
         return [each.airport for each in self.airfields(source).found if each.is_in_data]
 

@@ -52,6 +52,10 @@ class Traffic(SourceKeys):
         """Those airports and heliports whose general aviation or helicopters it counts."""
         return ()
 
+    def time_tracked(self, source: Source) -> float | None:
+        """For how long the tracks that give its traffic were observed."""
+        return None
+
     @property
     def published(self) -> Published | None:
         """The routes or airspace of the site's `data` that are its place."""

@@ -51,6 +51,9 @@ class Tracks(OnRecord, FlightCount, TrackKeys):
         """Rounding and added flights apply to the whole count, which no filter may cut."""
         return bool(self.round_up or self.added)
 
+    def time_tracked(self, source: Source) -> float | None:
+        return self.observed
+
     def years_observed(self) -> float:
         return self.observed if self.weeks_per_year is None else self.observed / base_size("wk") / self.weeks_per_year
 

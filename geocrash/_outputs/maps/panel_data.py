@@ -10,7 +10,15 @@ from geocrash._outputs.maps.styles import KIND_COLOURS
 from geocrash._outputs.measures import distance_text, written
 from geocrash._outputs.pages import verdict_facts
 from geocrash._outputs.text import one_line
-from geocrash._outputs.wording import CLASS_WORDS, KIND_WORDS, class_text, frequency_text, percent_text, verdict_word
+from geocrash._outputs.wording import (
+    CLASS_WORDS,
+    KIND_WORDS,
+    case_text,
+    class_text,
+    frequency_text,
+    percent_text,
+    verdict_word,
+)
 from geocrash._outputs.working import equations
 
 _MOST_LINES = 40  # of one equation
@@ -95,8 +103,13 @@ def panel_data(assessment: Assessment, notes: Sequence[str], warnings: Sequence[
         "sources": [_source_data(result, assessment, detail) for result in (*assessment.by_share, *others)],
         "small": group | {"names": small},
         "cases": [
-            (one_line(each.case), frequency_text(each.frequency), verdict_word(each), one_line(each.description))
-            for each in assessment.cases_beside
+            (
+                one_line(each.case),
+                frequency_text(each.frequency),
+                verdict_word(each),
+                one_line(case_text(each, assessment)),
+            )
+            for each in assessment.other_methods
         ],
         "notes": list(map(one_line, notes)),
         "lists": [(title, list(map(one_line, texts))) for title, texts in lists.items() if texts],

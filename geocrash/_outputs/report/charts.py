@@ -3,7 +3,7 @@
 import io
 import math
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -16,7 +16,7 @@ from geocrash._assess.assessment import Assessment, SourceResult
 from geocrash._outputs.maps.styles import INK
 from geocrash._outputs.measures import number_text
 from geocrash._outputs.report.content import Chart
-from geocrash._outputs.text import one_line
+from geocrash._outputs.text import one_line, told_apart
 from geocrash._outputs.wording import frequency_text, percent_text
 from geocrash._studies.uncertainty import Uncertainty
 from geocrash._units import base_size
@@ -89,24 +89,26 @@ def _frequency_axis(axes: Axes, values: Sequence[float], threshold: float) -> fl
     return float(10.0**low)
 
 
-def _dots(rows: Sequence[tuple[str, float, bool]], threshold: float) -> Chart:
-    """Dots, since the length of a bar means nothing on a logarithmic scale."""
+def _dots(rows: Sequence[tuple[str, float, bool]], threshold: float, own: Mapping[int, float]) -> Chart:
+    """Dots, since the length of a bar means nothing on a logarithmic scale. `own` has thresholds by row."""
 
     def draw(figure: Figure) -> None:
         axes = figure.subplots()
-        left = _frequency_axis(axes, [value for _, value, _ in rows], threshold)
+        left = _frequency_axis(axes, [*(value for _, value, _ in rows), *own.values()], threshold)
         for number, (_, value, is_over) in enumerate(rows):
             at, colour = max(value, left), _ABOVE if is_over else _BELOW
             axes.plot([left, at], [number] * 2, color="#b9c0ca", linewidth=0.7)
             axes.plot(at, number, "<" if value < left else "D" if is_over else "o", color=colour, clip_on=False)
-        axes.set_yticks(range(len(rows)), [short(name) for name, _, _ in rows])
+        for number, value in own.items():
+            axes.plot([max(value, left)] * 2, [number - 0.4, number + 0.4], color="black", linewidth=1.3, zorder=1)
+        axes.set_yticks(range(len(rows)), [name for name, _, _ in rows])
         values = axes.secondary_yaxis("right")
         values.set_yticks(range(len(rows)), [frequency_text(value) for _, value, _ in rows])
         values.tick_params(length=0)
         values.spines[:].set_visible(False)
         axes.set_ylim(len(rows) - 0.4, -0.6)
 
-    return picture(draw, 0.8 + 0.2 * len(rows))
+    return picture(draw, 0.8 + (0.3 if own else 0.2) * len(rows))
 
 
 def sources_chart(assessment: Assessment) -> Chart:
@@ -114,15 +116,20 @@ def sources_chart(assessment: Assessment) -> Chart:
     ranked = assessment.by_share
     own = [each for each in ranked[:_MOST_BARS] if each.frequency >= 1e-4 * assessment.frequency]
     own = ranked if len(ranked) == len(own) + 1 else own
-    values = [(assessment.marked("Total"), assessment.frequency), *((each.name, each.frequency) for each in own)]
+    values = [(assessment.marked("Total"), assessment.frequency)]
+    values += zip(told_apart([each.name for each in own], 44), (each.frequency for each in own), strict=True)
     if rest := ranked[len(own) :]:
         values.append((f"{len(rest)} others", sum(each.frequency for each in rest)))
-    return _dots([(name, value, value > assessment.threshold) for name, value in values], assessment.threshold)
+    return _dots([(name, value, value > assessment.threshold) for name, value in values], assessment.threshold, {})
 
 
-def cases_chart(cases: Sequence[Assessment], threshold: float) -> Chart:
-    rows = [(each.marked(short(each.case, 30)), each.frequency, each.exceeds_threshold) for each in cases]
-    return _dots(rows, threshold)
+def cases_chart(cases: Sequence[Assessment], main: Assessment) -> Chart:
+    own = {number: each.threshold for number, each in enumerate(cases) if not each.has_threshold_of(main)}
+    names = [each.marked(name) for each, name in zip(cases, told_apart([each.case for each in cases], 36), strict=True)]
+    for number, threshold in own.items():
+        names[number] += f"\n(own threshold {number_text(threshold, 3)})"
+    rows = [(name, each.frequency, each.exceeds_threshold) for name, each in zip(names, cases, strict=True)]
+    return _dots(rows, main.threshold, own)
 
 
 def uncertainty_chart(uncertainty: Uncertainty) -> Chart:
@@ -149,10 +156,8 @@ def uncertainty_chart(uncertainty: Uncertainty) -> Chart:
         digits = min(max(2 - math.floor(math.log10((high - low) / high)), 3), 8)
         axes.xaxis.set_major_formatter(ticker.FuncFormatter(lambda value, _: number_text(value, digits)))
         axes.xaxis.set_minor_formatter(ticker.NullFormatter())
-        axes.set(
-            xlabel=f"Impacts a year, with {percent_text(found['fixed_share'])} of the total held fixed",
-            ylabel="Draws, %",
-        )
+        wholly = f"; {percent_text(found['fixed_share'])} of the total has none drawn" if found["fixed_share"] else ""
+        axes.set(xlabel=f"Impacts a year. Inputs that were not drawn are held fixed{wholly}", ylabel="Draws, %")
         figure.legend(frameon=False, loc="outside upper center", ncols=3)
 
     return picture(draw, 2.5)

@@ -47,6 +47,9 @@ def studies_section(review: Review) -> Iterator[Block]:
         yield Paragraph(
             "A case is a variant of the site, with some models or inputs changed. The one assessed here is in bold."
         )
+    if review.cases_not_run:
+        names = listed(review.cases_not_run, 12)
+        yield Paragraph(f"These cases could not be run, and the section Limits says why: {names}.", "alert")
     for group, comparison in review.comparisons.items():
         if group is not None:
             yield Heading(f"Cases of the group “{group}”")
@@ -60,12 +63,14 @@ def studies_section(review: Review) -> Iterator[Block]:
 def _comparison(review: Review, comparison: Comparison) -> Iterator[Block]:
     found, cases = review.assessment, [each.assessment for each in comparison.cases]
     if [each.case for each in cases] == [found.case] and comparison.cases[0].group is None:
-        yield Paragraph("The site file defines no other method. Published methods can differ by orders of magnitude.")
+        if len(found.inputs.methods) == 1:
+            yield Paragraph(
+                "The site file defines no other method. Published methods can differ by orders of magnitude."
+            )
         return
-    yield Paragraph(f"These give {headline.span_text(cases)}. {comparison.conclusion}")
-    yield from figure(
-        charts.cases_chart(cases, found.threshold), "The total in each case. Diamonds exceed their threshold."
-    )
+    own_thresholds = headline.own_thresholds(cases, found)
+    yield Paragraph(f"These give {headline.span_text(cases)}. {comparison.conclusion}{own_thresholds}")
+    yield from figure(charts.cases_chart(cases, found), "The total in each case. Diamonds exceed their threshold.")
     table = tables.by_case(comparison)
     if all(each.threshold == found.threshold for each in cases):
         table = table.only(*(key for key in table.keys if key != "threshold_per_year"))
@@ -93,7 +98,7 @@ def _uncertainty(review: Review) -> Iterator[Block]:
     yield Paragraph(
         f"The inputs that have a stated uncertainty were drawn at random {len(study.total):,} times, with seed "
         f"{study.seed}. All others keep their values. A part of the frequency that rests on no drawn input is held "
-        "fixed, so its own uncertainty is missing from the range."
+        "wholly fixed. The uncertainty of whatever was not drawn is missing, so the true range is wider."
     )
     yield from figure(charts.uncertainty_chart(study), "The total in the draws.")
     yield grid_from(

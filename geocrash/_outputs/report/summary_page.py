@@ -10,6 +10,7 @@ from geocrash._outputs.headline import Qualifier
 from geocrash._outputs.maps.drawn import main_sources
 from geocrash._outputs.pages import verdict_facts
 from geocrash._outputs.report.content import Block, Heading, Paragraph, TextGrid, VerdictBox
+from geocrash._outputs.text import told_apart
 from geocrash._outputs.wording import KIND_WORDS, frequency_text, percent_text, verdict_sentence
 from geocrash._studies.review import Review
 
@@ -36,7 +37,10 @@ def _findings(review: Review) -> Iterator[Qualifier]:
     if review.uncertainty is not None:
         yield headline.spread(review.uncertainty)
     if check is not None:
-        yield Qualifier("Cross-check", cut(check.conclusion, 200), check.disagrees)
+        # Only a disagreement names sources, and so has no bound.
+        yield Qualifier(
+            "Cross-check", cut(check.conclusion, 200) if check.disagrees else check.conclusion, check.disagrees
+        )
     if screens := [each for each in found.checks if each.passed is not None]:
         failed = [cut(each.name, _LONGEST_NAME) for each in screens if not each.passed]
         text = f"Met: {len(screens) - len(failed)} of {len(screens)}."
@@ -52,7 +56,8 @@ def _findings(review: Review) -> Iterator[Qualifier]:
 
 def _largest_sources(found: Assessment) -> TextGrid:
     main = main_sources(found)[:_MOST_SOURCES]
-    parts = [(cut(each.name, _LONGEST_NAME), KIND_WORDS[each.kind], each.frequency) for each in main]
+    names = told_apart([each.name for each in main], _LONGEST_NAME)
+    parts = [(name, KIND_WORDS[each.kind], each.frequency) for name, each in zip(names, main, strict=True)]
     if rest := found.by_share[len(main) :]:
         parts.append((f"{len(rest)} more", "", sum(each.frequency for each in rest)))
     rows = [

@@ -8,7 +8,7 @@ from geocrash._outputs.headline import qualifiers
 from geocrash._outputs.tables import by_source, by_structure
 from geocrash._outputs.terminal.layout import grid, grid_of, heading, print_qualifiers, section
 from geocrash._outputs.text import console
-from geocrash._outputs.wording import check_word, frequency_text, ratio_text, verdict_sentence, verdict_word
+from geocrash._outputs.wording import case_text, check_word, frequency_text, ratio_text, verdict_sentence, verdict_word
 
 _MOST_STRUCTURES = 10
 
@@ -26,10 +26,10 @@ def print_assessment(assessment: Assessment) -> None:
         _print_tracks(out, result)
     section(out, "Result", grid(("", ""), _result_rows(assessment)))
     _print_verdict(out, assessment)
-    if assessment.cases_beside:
+    if assessment.other_methods:
         rows = [
-            (each.case, frequency_text(each.frequency), verdict_word(each), each.description)
-            for each in assessment.cases_beside
+            (each.case, frequency_text(each.frequency), verdict_word(each), case_text(each, assessment))
+            for each in assessment.other_methods
         ]
         section(out, "Other cases", grid(("Case", "Per year", "Verdict", "Why it differs"), rows, [1]))
     if assessment.other_hazards:

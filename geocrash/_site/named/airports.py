@@ -81,4 +81,4 @@ def _tracked(reader: SiteReader, source: Source, keys: AirportKeys) -> TrackedMo
     with located(place=tracks.key()):
         flights = read_flights(reader, tracks, 0.0)
     assert flights.at_airports is not None
-    return TrackedMovements(flights, flights.at_airports.movements[source.name])
+    return TrackedMovements(flights, flights.at_airports.movements[source.name], recorded[name].time_tracked(tracks))
