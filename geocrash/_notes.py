@@ -126,3 +126,8 @@ def listed(items: Sequence[str], most: int, separator: str = ", ") -> str:
     more = len(items) - most
     shown = (cut(item, _LONGEST_ITEM) for item in items[:most])
     return separator.join(shown) + (f" and {more:,} more" if more > 0 else "")
+
+
+def count_text(count: int, noun: str) -> str:
+    """1 flight, or 1,200 flights."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -15,7 +15,7 @@ from geocrash._assess.rows import AreaRow, ContributionRow, SourceRow, Structure
 from geocrash._models.terms import STAND_IN, Model, Part, Term
 from geocrash._models.traffic.kinds import Traffic
 from geocrash._notes import Notes
-from geocrash._problem.airfields import Airfields, family_of
+from geocrash._problem.airfields import AirfieldMovements, Airfields, family_of
 from geocrash._problem.facility import Facility
 from geocrash._problem.nearby import NearbyFeature
 from geocrash._problem.scene import Scene
@@ -135,6 +135,17 @@ class SourceResult:
         if self.geometry is None or not self.range:
             return None
         return self.geometry.intersection(self.source.scene.frame.circle(self.range)) or None
+
+    @property
+    def is_out_of_range(self) -> bool:
+        """It gives nothing because no crash of its own can travel as far as the site."""
+        if self.frequency or self.nearest is None or self.range is None:
+            return False
+        return self.nearest > self.range + self.source.facility.outer_radius
+
+    @property
+    def movements(self) -> list[AirfieldMovements]:
+        return list(self.source.traffic_as(Traffic).movements_used(self.source))
 
     def row(self) -> SourceRow:
         return {
@@ -325,6 +336,9 @@ class Assessment:
     @property
     def not_assessed(self) -> list[str]:
         return grouped(self.notes.not_assessed)
+
+    def has_examples(self, source: SourceResult) -> bool:
+        return any(key.startswith(f"{source.source.key()}.") for key in self.inputs.examples)
 
     @property
     def example_share(self) -> float:

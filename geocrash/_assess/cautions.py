@@ -18,6 +18,7 @@ from geocrash._models.track_cautions import cautions_to_save, track_cautions
 from geocrash._models.traffic.kinds import Traffic
 from geocrash._notes import NO_EFFECT, remark, too_low
 from geocrash._problem.facility import Facility
+from geocrash._problem.signs import MIRRORS
 from geocrash._projection import LOCATION, ORIGIN
 from geocrash._units import MILE
 
@@ -92,8 +93,18 @@ def _out_of_range(result: SourceResult) -> Iterator[str]:
         yield remark(fact, NO_EFFECT, kind="these lie beyond all crash range of the site: {}.", details=[detail])
     elif source.covers or source.traffic_as(Traffic).airports_assessed(source):
         yield f"{fact} If that is unexpected, check its identifier and the site's location."
-    else:
+    elif result.nearest > _LONGEST_GLIDE or _reaches_if_mirrored(result, limit):
         yield f"{fact} If that is unexpected, check for swapped latitude and longitude, or a wrong sign."
+    else:
+        yield f"{fact} If that is unexpected, check its position and its crash range."
+
+
+def _reaches_if_mirrored(result: SourceResult, limit: float) -> bool:
+    """Near Greenwich or the equator, a wrong sign moves a place only a little."""
+    frame = result.source.scene.frame
+    mirrored = np.concatenate([mirror(np.array([[frame.lon, frame.lat]])) for mirror in MIRRORS.values()])
+    points = shapely.points(frame.to_local(mirrored[np.abs(mirrored[:, 1]) <= 90]))
+    return result.geometry is not None and bool((shapely.distance(result.geometry, points) <= limit).any())
 
 
 def _zeros(terms: list[Term]) -> Iterator[str]:

@@ -11,7 +11,7 @@ from geocrash._assess.assessment import Assessment, Check, SourceResult
 from geocrash._assess.doubted_checks import doubts_of, levels_of, place_of
 from geocrash._errors import InputError, located
 from geocrash._keys.validation import dotted
-from geocrash._notes import remark, too_low
+from geocrash._notes import count_text, remark, too_low
 from geocrash._problem.facility import Facility
 from geocrash._problem.sources import Source
 from geocrash._problem.tracks.geometry import crossing
@@ -144,5 +144,6 @@ def _count_crossings(reader: SiteReader, name: str, spec: CheckSpec, result: Sou
         "limit_per_year": spec.limit,
     }
     limit = "" if spec.limit is None else f"; the limit is {spec.limit:,.0f}"
-    summary = f"{crossed.sum():,} flights of {source.name} cross, or {per_year:,.0f} a year{limit}."
+    verb = "crosses" if crossed.sum() == 1 else "cross"
+    summary = f"{count_text(int(crossed.sum()), 'flight')} of {source.name} {verb}, or {per_year:,.0f} a year{limit}."
     return Check(name, "crossings", None if spec.limit is None else per_year <= spec.limit, summary, values)

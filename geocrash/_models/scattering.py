@@ -151,9 +151,10 @@ class TrueShape(Model):
             bands = heights(source, self.bands)
             choices.append([tuple(term(flown.blind_at(height), height, share) for share, height, _ in bands)])
         elif count:
+            noun, have, take = ("flight", "has", "takes") if count == 1 else ("flights", "have", "take")
             source.warn(
-                f"{count} {f'flights of {group.note}' if group.note else f'{group.label} flights'} have no "
-                "altitude, and take the one with the highest frequency.",
+                f"{count} {f'{noun} of {group.note}' if group.note else f'{group.label} {noun}'} {have} no "
+                f"altitude, and {take} the one with the highest frequency.",
                 TOO_HIGH,
             )
             trials = (term(flown.blind_at(height), height) for height in _TRIAL_HEIGHTS.tolist())

@@ -7,6 +7,7 @@ from itertools import product
 from geocrash._models.initiation import Initiation, at_rate, counts_behind
 from geocrash._models.terms import Density, Factor, Option, Term
 from geocrash._models.traffic.tracks import Tracks, groups_of, has_rate
+from geocrash._notes import count_text
 from geocrash._problem.sources import Source
 from geocrash._problem.tracks.account import Account
 from geocrash._problem.tracks.recorded import Group, RecordedFlights
@@ -76,7 +77,7 @@ def _note_classes(source: Source, flights: RecordedFlights) -> None:
     helicopters = int(flights.tracks.counts[flights.classes == HELICOPTER].sum())
     if helicopters and not has_rate(source, HELICOPTER):
         source.scene.notes.left_out(
-            f"Helicopters in {source.name} ({helicopters:,} flights) were not assessed: "
+            f"Helicopters in {source.name} ({count_text(helicopters, 'flight')}) were not assessed: "
             "they have no rate per mile, and get the stand-off check.",
             "the helicopters in the tracks",
         )

@@ -94,13 +94,18 @@ def basis(assessment: Assessment) -> Qualifier:
         span = " to ".join(dict.fromkeys(_time_text(pick(times)) for pick in (min, max)))
         shares[f"tracks observed for under a week ({span})"] = share
     parts = [f"{percent_text(share)} on {what}" for what, share in shares.items() if share]
-    others = dict.fromkeys(key.partition(".")[0] for key in assessment.inputs.examples)
-    if names := [f"the {name}" for name in others if name != "sources"]:
-        parts.append(f"all of it on example values for {in_words(names)}")
+    if shared := shared_examples(assessment):
+        parts.append(f"all of it on example values for {shared}")
     if not parts:
         return Qualifier("Rests on", "None of the total rests on stand-ins, examples or synthetic data.")
     first = parts[0].replace(" on ", " rests on ", 1)
     return Qualifier("Rests on", f"Of the total, {in_words([first, *parts[1:]])}.", True)
+
+
+def shared_examples(assessment: Assessment) -> str:
+    """The parts of the site file whose example values affect every source."""
+    parts = dict.fromkeys(key.partition(".")[0] for key in assessment.inputs.examples)
+    return in_words([f"the {name}" for name in parts if name != "sources"])
 
 
 def _time_text(years: float) -> str:

@@ -68,6 +68,13 @@ class Airfield:
         return shapely.geometrycollections([strip.geometry for strip in self.strips])
 
 
+class AirfieldMovements(NamedTuple):
+    airfield: Airfield
+    classes: tuple[str, ...]  # the one that they are, or those that they may be
+    note: str
+    per_year: float
+
+
 class TrackedMovements(NamedTuple):
     flights: RecordedFlights
     flight: Indices  # for each take-off or landing, the flight that made it

@@ -82,6 +82,9 @@ class AviationData(Protocol):
     def holds(self, kind: FeatureKind, frame: Frame) -> bool:
         """Whether there are data of this kind for that part of the world, so that finding none means none."""
 
+    def may_gain_movements(self, frame: Frame) -> bool:
+        """Whether the place is one that the FAA's form 5010 covers, and no export of it was given."""
+
     def airports_near(self, frame: Frame, radius: float) -> Sequence[Airport]:
         """With heliports: those that have their reference point or part of a runway within the radius."""
 

@@ -36,7 +36,8 @@ class Scene:
         return self.memo.get(key, compute, self.notes)
 
     def length_text(self, metres: float) -> str:
-        return f"{float(f'{metres / base_size(self.display_unit):.3g}'):g} {self.display_unit}"
+        unit = ("m" if self.display_unit == "km" else "ft") if 0 < metres < 99.5 else self.display_unit
+        return f"{float(f'{metres / base_size(unit):.3g}'):g} {unit}"
 
     @property
     def elevation(self) -> float | None:

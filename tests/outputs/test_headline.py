@@ -286,3 +286,18 @@ def test_the_mean_over_an_extent_beside_an_exponential_route(kind):
 
 def test_every_model_can_be_described_in_a_report():
     assert [name for name, model in models().items() if not model.summary.endswith(".")] == []
+
+
+@pytest.mark.parametrize(("lon", "centre", "asks"), [(-100, -100.2, False), (-100, 100, True), (-0.1, 0.1, True)])
+def test_a_wrong_sign_is_suggested_only_where_it_could_be_the_cause(lon, centre, asks):
+    source = even(1e-7, area={"radius": "1 km", "center": {"lat": 40, "lon": centre}})
+    warnings = scenes.assess(source, location={"lat": 40, "lon": lon}).warnings
+    assert ["wrong sign" in each for each in warnings if "beyond all crash range" in each] == [asks]
+
+
+@pytest.mark.parametrize(("lat", "lon", "asks"), [(50.91, 0.96, False), (37.47, -122.44, True)])
+def test_airports_with_no_movements_are_named_once_and_form_5010_only_where_it_applies(lat, lon, asks):
+    source = {"nearby": "airports", "model": {"name": "airport"}}
+    data = scenes.assess(source, location={"lat": lat, "lon": lon}).to_dict()
+    text = " ".join(data["not_assessed"])
+    assert ("form 5010" in text, text.count("KHAF" if asks else "EGMD")) == (asks, 1)

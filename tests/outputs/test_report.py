@@ -22,6 +22,8 @@ from geocrash._outputs import working
 from geocrash._outputs.files.workbook import workbook_bytes
 from geocrash._outputs.measures import number_text
 from geocrash._outputs.report import folder as report
+from geocrash._outputs.report.content import TextGrid
+from geocrash._outputs.report.site_sections import screening_section
 from geocrash._table import table_from
 
 SIMPLE = """format = 1
@@ -206,3 +208,24 @@ def test_a_result_shows_in_a_notebook(plant):
     shown = geocrash.assess(plant.site)._repr_html_()
     assert "<img" not in shown
     assert all(part in html.unescape(shown) for part in (plant.text, "EXCEEDS", "airfield", "Not assessed"))
+
+
+def test_the_screening_table_marks_what_is_off_out_of_range_or_an_example():
+    def area(east, density="1e-9 /m2/yr", **keys):
+        place = {"radius": "1 km", "center": scenes.position(east, 0)}
+        return {"area": place, "crash_density": {"dot": density}, "model": {"name": "disk", "range": "1 km"}} | keys
+
+    sources = {
+        "real": area(0),
+        "guess": area(0, "1e-9 /m2/yr (example)"),
+        "far": area(9000),
+        "off": area(0, enabled=False),
+    }
+    found = scenes.assess(sources=sources)._assessment
+    grid = next(each for each in screening_section(found) if isinstance(each, TextGrid))
+    assert {row[0]: row[4] for row in grid.rows if row[0] in sources} == {
+        "real": "Assessed",
+        "guess": "Assessed, with example values",
+        "far": "Out of crash range",
+        "off": "Not assessed: the source is switched off",
+    }

@@ -73,8 +73,8 @@ def _known(source: Source, airfield: Airfield, tracked: TrackedMovements | None)
             example = HELICOPTER if airfield.is_heliport else GENERAL_AVIATION[0]
             raise InputError(
                 f"the movements of {airfield.title} are not known",
-                f'Add its take-offs plus landings, as in movements = {{ {example} = "5000 /yr" }}. Or give a form 5010 '
-                "export that holds them under 'data', or name a source of tracks with counted_from.",
+                f'Add its take-offs plus landings, as in movements = {{ {example} = "5000 /yr" }}. Or name a source of '
+                "tracks with counted_from. In the United States, a form 5010 export under 'data' may hold them.",
             )
         return _listed(source, airfield)
     name = source.traffic_as(AirportKeys).counted_from

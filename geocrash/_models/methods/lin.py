@@ -20,7 +20,7 @@ from geocrash._models.fields import Field, Formula
 from geocrash._models.laws import angle
 from geocrash._models.terms import Density, Estimate, Factor, FieldDisplay, Model, Option, Target, Term, TermWithAreas
 from geocrash._models.tracked import density_of_groups, refuse_area, yearly
-from geocrash._notes import remark, too_low
+from geocrash._notes import count_text, remark, too_low
 from geocrash._problem.edges import Edges, edges_between
 from geocrash._problem.sources import Source
 from geocrash._problem.tracks.recorded import Group
@@ -249,8 +249,10 @@ def _tables(source: Source, bins: Floats) -> Callable[[Sequence[TermWithAreas]],
                 {"aircraft": term.aircraft, "note": term.label, "floor_m": field.floor, "flights_at_floor": floored}
             )
         if at_floor := sum(int(str(row["flights_at_floor"])) for row in floors):
+            passes, is_counted = ("passes", "is counted") if at_floor == 1 else ("pass", "are counted")
             source.warn(
-                f"{at_floor:,} flights pass nearer than the floor on Lin's distance, and are counted at the floor."
+                f"{count_text(at_floor, 'flight')} {passes} nearer than the floor on Lin's distance, and {is_counted} "
+                "at the floor."
             )
         counts = np.bincount(bin_of(nearest[nearest <= bins[-1]], bins), minlength=len(by_bin))
         top = [each for each in np.argsort(-by_flight, kind="stable")[:_TOP_FLIGHTS] if by_flight[each] > 0]

@@ -10,7 +10,7 @@ from geocrash._models.airports.movements import Movements, is_general_aviation, 
 from geocrash._models.traffic.kinds import Traffic
 from geocrash._models.traffic.operations import Operations
 from geocrash._notes import TOO_HIGH, listed
-from geocrash._problem.airfields import Airfield, Airfields
+from geocrash._problem.airfields import Airfield, AirfieldMovements, Airfields
 from geocrash._problem.aviation import Airport
 from geocrash._problem.sources import Source
 
@@ -40,6 +40,11 @@ class AirportTraffic(AirportKeys, Traffic):
 
     def movements_at(self, source: Source, airfield: Airfield) -> list[Movements]:
         return movements_at(source, airfield, self.airfields(source).tracked)
+
+    def movements_used(self, source: Source) -> Iterator[AirfieldMovements]:
+        for airfield in self.airfields(source).found:
+            for each in self.movements_at(source.silenced(), airfield):
+                yield AirfieldMovements(airfield, each.candidates, each.note, each.per_year)
 
     def time_tracked(self, source: Source) -> float | None:
         tracked = self.airfields(source).tracked

@@ -13,6 +13,7 @@ from geocrash._keys.source import SourceKeys
 from geocrash._keys.values import Duration, Frequency, Positive, as_list
 from geocrash._models.initiation import Initiation, at_rate, counts_behind
 from geocrash._models.terms import Factor
+from geocrash._problem.airfields import AirfieldMovements
 from geocrash._problem.aviation import Airport, FeatureKind
 from geocrash._problem.sources import Source
 from geocrash._problem.tracks.recorded import RecordedFlights
@@ -51,6 +52,10 @@ class Traffic(SourceKeys):
     def general_aviation_at(self, source: Source) -> Sequence[Airport]:
         """Those airports and heliports whose general aviation or helicopters it counts."""
         return ()
+
+    def movements_used(self, source: Source) -> Iterator[AirfieldMovements]:
+        """Its take-offs plus landings, after growth."""
+        return iter(())
 
     def time_tracked(self, source: Source) -> float | None:
         """For how long the tracks that give its traffic were observed."""

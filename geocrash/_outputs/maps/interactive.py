@@ -138,10 +138,11 @@ def _views(case: _Case, main: _Case) -> Iterator[tuple[dict[str, Any], list[str]
     found = case.assessment
     every = [each.name for each in found.sources]
     if case is not main:
+        own = "" if found.has_threshold_of(main.assessment) else " its own threshold"
         yield (
             {
                 "group": "Cases",
-                "title": f"{one_line(found.case)}: {frequency_text(found.frequency)}, {verdict_word(found)}",
+                "title": f"{one_line(found.case)}: {frequency_text(found.frequency)}, {verdict_word(found)}{own}",
             },
             every,
         )

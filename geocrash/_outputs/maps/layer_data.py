@@ -110,6 +110,8 @@ def _feature_data(layer: MapLayer, layers: Sequence[MapLayer], feature: MapFeatu
         data["rows"] = [row for item in listed if (row := _row(scene, *item))][:12]
     if layer.kind in ("tracks", "approaches", "within_range", "runways"):
         data["source"] = feature.values["source"]
+    if layer.kind == "runways" and "identifier" in feature.values:
+        data["airfield"] = feature.values["identifier"]
     if layer.kind == "structures":
         data |= {"number": feature.values["number"], "isLaidOut": feature.values["is_laid_out"]}
     return data

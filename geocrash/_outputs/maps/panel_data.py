@@ -37,13 +37,27 @@ def input_words(table: Mapping[str, Any], path: tuple[str, ...] = ()) -> Iterato
             yield one_line(words[:1].upper() + words[1:]), one_line(class_text(written(value)))[:300]
 
 
+def _movements(result: SourceResult) -> list[dict[str, Any]]:
+    counted = {(each.term.feature, each.term.aircraft) for each in result.terms}
+    found: dict[str, dict[str, Any]] = {}
+    for airfield, classes, note, per_year in result.movements:
+        name = airfield.airport.id
+        what = one_line(note or " or ".join(map(class_text, classes)))
+        mark = "" if any((name, each) in counted for each in classes) else " (not in the total)"
+        own = found.setdefault(name, {"id": name, "title": one_line(airfield.title), "rows": []})
+        own["rows"].append(
+            (what[:1].upper() + what[1:], (f"{per_year:,.0f}" if per_year >= 10 else f"{per_year:.2g}") + mark)
+        )
+    return list(found.values())
+
+
 def _source_data(result: SourceResult, assessment: Assessment, detail: float) -> dict[str, Any]:
     scene, is_counted, most = assessment.scene, result.model.hazard == "aircraft", round(_MOST_LINES * detail**0.5)
     marks = {
         KIND_WORDS[result.kind]: True,
         "synthetic tracks": result.is_synthetic,
         "in part a stand-in": any(each.term.is_stand_in for each in result.terms),
-        "example values": any(key.startswith(f"{result.source.key()}.") for key in assessment.inputs.examples),
+        "example values": assessment.has_examples(result),
         "the same everywhere": not result.varies,
         "apart from the total": not is_counted,
     }
@@ -60,6 +74,7 @@ def _source_data(result: SourceResult, assessment: Assessment, detail: float) ->
         "equation": result.equation,
         "nearest": None if result.nearest is None else distance_text(scene, result.nearest),
         "inputs": list(input_words(assessment.inputs.table["sources"][result.name]))[:60],
+        "movements": _movements(result),
         "working": [
             {
                 "symbols": [each.symbols, each.spatial],

@@ -23,6 +23,7 @@ _LEAP, _RUN, _BLOCK = -128, -127, 32
 def grid_data(surface: FrequencySurface, where: Placing) -> dict[str, Any]:
     """With a mesh that takes a position on the web map to one among the cells."""
     grid, unit = surface.grid, surface.assessment.scene.display_unit
+    small = "m" if unit == "km" else "ft"
     square = (-grid.edge, -grid.edge, grid.edge, grid.edge)
     corners, shares = where.around(square), np.stack(np.meshgrid(*[np.linspace(0, 1, _MESH + 1)] * 2), axis=-1)
     mesh = grid.in_cells(where.on_plane(corners, shares.reshape(-1, 2))) - 0.5
@@ -32,7 +33,12 @@ def grid_data(surface: FrequencySurface, where: Placing) -> dict[str, Any]:
         "mesh": {"steps": _MESH, "columns": mesh[:, 0].round(3).tolist(), "rows": mesh[:, 1].round(3).tolist()},
         "side": grid.side,
         "cell": f"{number_text(grid.cell)} m",
-        "unit": {"name": unit, "cell": grid.cell / base_size(unit)},
+        "unit": {
+            "name": unit,
+            "cell": grid.cell / base_size(unit),
+            "small": small,
+            "smallInOne": base_size(unit) / base_size(small),
+        },
     }
 
 

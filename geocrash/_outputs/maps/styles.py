@@ -54,10 +54,11 @@ class Style(NamedTuple):
     radius: float = 4.0  # of a point
     centre: float = 0.0  # the weight of a band's centre line
     is_hollow: bool = False  # its points
+    is_stippled: bool = False  # dots in place of a tint, which would change the surface's colours
 
 
 GEOGRAPHY = {
-    "water": Style("#79b4c4", 0, fill=0.4),
+    "water": Style("#2b7f96", 0, fill=0.6, is_stippled=True),
     "coasts": Style("#2b7f96", 1.0),
     "rivers": Style("#2b8fae", 2.0, opacity=0.85),
     "states": Style("#7a6a58", 1.3, (9, 3, 2, 3)),

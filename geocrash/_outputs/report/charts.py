@@ -33,6 +33,7 @@ _STYLE = {
     "svg.hashsalt": "geocrash",  # In place of random ids.
     "axes.spines.top": False,
     "axes.spines.right": False,
+    "hatch.linewidth": 0.0,
     "axes.axisbelow": True,
     "grid.color": "#e3e6eb",
 }

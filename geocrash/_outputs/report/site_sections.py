@@ -4,18 +4,21 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from geocrash._assess.assessment import Assessment, SourceResult
+from geocrash._models.terms import STAND_IN
 from geocrash._notes import listed
+from geocrash._outputs import headline
 from geocrash._outputs.maps.interactive import drawing_notes
 from geocrash._outputs.maps.layers import MapLayer
 from geocrash._outputs.maps.styles import GEOGRAPHY_CREDIT
 from geocrash._outputs.measures import distance_text, number_text, quantity_text
 from geocrash._outputs.report.content import Block, Heading, Paragraph, TextGrid, figure
 from geocrash._outputs.report.still_map import still_map
+from geocrash._outputs.text import told_apart
 from geocrash._outputs.wording import KIND_WORDS, check_word, class_text, frequency_text, in_words, outcome_text
 from geocrash._problem.published import NEARBY
 from geocrash._studies.review import Review
 
-MOST_STRUCTURES = 40
+MOST_STRUCTURES, _MOST_SOURCES = 40, 6
 _POINTS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 
 
@@ -66,19 +69,24 @@ def screening_section(found: Assessment) -> Iterator[Block]:
     scene, within = found.scene, found.scene.length_text(NEARBY)
     yield Heading("What is nearby", 1, "screening")
     yield Paragraph(
-        "A source is one flow of air traffic in the site file. The table lists each source that has a place, and each "
-        f"airport, heliport, route and special airspace that the aviation data show within {within}. A distance is "
-        "from the location to the nearest runway or edge. A route's edge is taken to round its ends, so the band that "
-        "is assessed may lie farther off."
+        "A source is one flow of air traffic in the site file. The table lists each source that has a place or is "
+        "switched off, and each airport, heliport, route and special airspace that the aviation data show within "
+        f"{within}. A distance is from the location to the nearest runway or edge. A route's edge is taken to round "
+        "its ends, so the band that is assessed may lie farther off."
     )
     rows = sorted(_nearby_rows(found), key=lambda row: (list(KIND_WORDS).index(row[0]), row[2]))
     cells = [
         (name, KIND_WORDS[kind], distance_text(scene, metres) if metres else "overhead", *rest)
         for kind, name, metres, *rest in rows
     ]
+    switched_off = (name for name, source in found.inputs.spec.sources.items() if not source.enabled)
+    cells += [(name, "", "", "", "Not assessed: the source is switched off", "") for name in switched_off]
     if cells:
         headers = ("Feature", "Kind", "Distance", "Direction", "What became of it", "Per year")
-        yield TextGrid(headers, cells, "Screening of what is nearby.", (2, 5))
+        caption = "Screening of what is nearby."
+        if shared := headline.shared_examples(found):
+            caption += f" Every frequency rests on example values for {shared}."
+        yield TextGrid(headers, cells, caption, (2, 5))
     else:
         yield Paragraph("There is none.")
     if any(each.outcome == "past crashes only" for each in found.screening):
@@ -102,6 +110,7 @@ def screening_section(found: Assessment) -> Iterator[Block]:
 
 def _nearby_rows(found: Assessment) -> Iterator[tuple[Any, ...]]:
     """The kind, name, distance, direction, outcome and frequency of each."""
+    results = {each.name: each for each in found.every_source}
     nearest = {(each.feature.kind, each.feature.id): each for each in reversed(found.screening)}
     for each in (each for each in nearest.values() if each.outcome != "controlled airspace"):
         near = each.feature
@@ -109,19 +118,25 @@ def _nearby_rows(found: Assessment) -> Iterator[tuple[Any, ...]]:
         name = near.name if plain_name.startswith(plain_id) else f"{near.id} {near.name}".strip()
         direction = _POINTS[round(near.bearing_deg / 45) % 8] if near.clearance_m and near.distance_m else ""
         frequency = "" if each.frequency is None else frequency_text(each.frequency)
-        yield (
-            near.kind,
-            name,
-            near.clearance_m,
-            direction,
-            outcome_text(each),
-            frequency,
-        )
+        own = [results[source] for source in each.sources] if not each.is_left_out else []
+        is_beyond = own and all(result.is_out_of_range for result in own)
+        outcome = outcome_text(each._replace(outcome="out of range") if is_beyond else each)
+        yield near.kind, name, near.clearance_m, direction, outcome + _made_up(found, own), frequency
     named = {name for each in found.screening if each.outcome == "assessed" for name in each.sources}
     for result in found.every_source:
         if result.name not in named and result.nearest is not None and result.kind != "regional":
             outcome = "Assessed" if result.model.hazard == "aircraft" else "Assessed apart from the total"
+            outcome = ("Out of crash range" if result.is_out_of_range else outcome) + _made_up(found, [result])
             yield result.kind, result.name, result.nearest, "", outcome, frequency_text(result.frequency)
+
+
+def _made_up(found: Assessment, results: Sequence[SourceResult]) -> str:
+    marks = {
+        "example values": any(map(found.has_examples, results)),
+        "synthetic tracks": any(each.is_synthetic for each in results),
+    }
+    held = [mark for mark, holds in marks.items() if holds]
+    return f", with {in_words(held)}" if held else ""
 
 
 def methods_section(found: Assessment) -> Iterator[Block]:
@@ -138,10 +153,18 @@ def methods_section(found: Assessment) -> Iterator[Block]:
     for each in [*found.by_share, *found.every_source[len(found.sources) :]]:
         by_model.setdefault((each.model.name, each.model.summary), []).append(each)
     rows = [
-        (name, summary, "; ".join(_equation_parts(own)), ", ".join(each.name for each in own))
+        (
+            name,
+            summary,
+            "; ".join(_equation_parts(own)),
+            listed(told_apart([each.name for each in own], 40), _MOST_SOURCES),
+        )
         for (name, summary), own in by_model.items()
     ]
-    yield TextGrid(("Model", "Method", "Basis", "Sources"), rows, "The model that gives each source's crash density.")
+    caption = "The model that gives each source's crash density."
+    if any(len(own) > _MOST_SOURCES for own in by_model.values()):
+        caption += " The table of results names the model of every source."
+    yield TextGrid(("Model", "Method", "Basis", "Sources"), rows, caption)
     if stand_ins := dict.fromkeys(
         each.term.aircraft for own in found.sources for each in own.terms if each.term.is_stand_in
     ):
@@ -169,4 +192,9 @@ def methods_section(found: Assessment) -> Iterator[Block]:
 
 
 def _equation_parts(results: Sequence[SourceResult]) -> list[str]:
-    return list(dict.fromkeys(part for each in results for part in each.equation.split("; ")))
+    """Each once. A stand-in names the classes of all the sources together."""
+    parts: dict[str, list[str]] = {}
+    for part in (part for each in results for part in each.equation.split("; ")):
+        start, link, classes = part.partition(f"{STAND_IN} for ")
+        parts.setdefault(start + link, []).extend(classes.split(", "))
+    return [start + ", ".join(dict.fromkeys(classes)) for start, classes in parts.items()]

@@ -1,5 +1,6 @@
 """The map on paper."""
 
+import textwrap
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
@@ -54,7 +55,7 @@ def still_map(surface: FrequencySurface, layers: Sequence[MapLayer]) -> Chart:
         titles = list(handles)[:_MOST_IN_LEGEND]
         figure.legend(
             [handles[each] for each in titles],
-            [short(each, 30) for each in titles],
+            ["\n".join(textwrap.wrap(short(each, 56), 30)) for each in titles],
             loc="outside lower center",
             ncols=3,
             frameon=False,
@@ -148,6 +149,10 @@ def _dot_style(style: styles.Style) -> dict[str, Any]:
     return {"mfc": inside, "marker": "o", "ms": 1.4 * style.radius, "mec": rim, "mew": 0.7, "ls": ""}
 
 
+def _stipple(style: styles.Style) -> dict[str, Any]:
+    return {"fill": False, "hatch": "..", "edgecolor": style.colour, "alpha": style.fill}
+
+
 def _draw(axes: Axes, geometry: BaseGeometry, style: styles.Style, fill: str | None = None) -> None:
     parts = shapely.get_parts(shapely.get_parts(geometry))
     parts = parts[~shapely.is_empty(parts)]
@@ -155,7 +160,8 @@ def _draw(axes: Axes, geometry: BaseGeometry, style: styles.Style, fill: str | N
     rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.orient_polygons(areas))]
     if rings and style.fill:
         path = Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))
-        axes.add_artist(PathPatch(path, facecolor=fill or style.colour, alpha=style.fill, linewidth=0))
+        paint = _stipple(style) if style.is_stippled else {"facecolor": fill or style.colour, "alpha": style.fill}
+        axes.add_artist(PathPatch(path, linewidth=0, **paint))
     if (paths := [*rings, *map(shapely.get_coordinates, lines)]) and style.weight:
         joined = np.concatenate([np.vstack([path, [np.nan, np.nan]]) for path in paths])
         axes.add_artist(Line2D(*joined.T, **_line_style(style), alpha=style.opacity))
@@ -173,6 +179,8 @@ def _in_frame(shape: BaseGeometry, edge: float, unit: float) -> BaseGeometry:
 def _handle(style: styles.Style, *, is_point: bool) -> Any:
     if is_point or not style.fill:
         return Line2D([], [], **(_dot_style if is_point else _line_style)(style))
+    if style.is_stippled:
+        return Patch(linewidth=0.4, **_stipple(style))
     band = Patch(
         facecolor=colors.to_rgba(style.colour, max(style.fill, 0.15)),
         edgecolor=style.colour,

@@ -24,7 +24,20 @@ function details(layer, feature) {
   const own = layer.kind === "structures" && el("p", el("b", `${view.structures.each[feature.number][1]} impacts a year`),
     view.sources && ` from ${view.title}`, feature.isLaidOut && ". The site gives it no position.");
   return el("", el("h3", feature.title), own, pairs(feature.rows),
+    "airfield" in feature && sourceNamed(feature.source).movements.filter((each) => each.id === feature.airfield).map(movementsOf),
     source && (layer.kind === "within_range" ? source : folded("Its source", source)));
+}
+
+function stipple(colour) {
+  const svg = (name, attributes, ...children) => {
+    const node = document.createElementNS("http://www.w3.org/2000/svg", name);
+    Object.entries(attributes).forEach((each) => node.setAttribute(...each));
+    return node.append(...children), node;
+  };
+  const id = `gc-stipple-${colour.slice(1)}`, dots = [3, 9].map((at) => svg("circle", { cx: at, cy: at, r: 1, fill: colour }));
+  const pattern = svg("pattern", { id, width: 12, height: 12, patternUnits: "userSpaceOnUse" }, ...dots);
+  if (!document.getElementById(id)) map.getContainer().append(svg("svg", { width: 0, height: 0 }, pattern));
+  return `url(#${id})`;
 }
 
 function draw(layer, feature, height) {
@@ -33,7 +46,7 @@ function draw(layer, feature, height) {
   const options = {
     pane: paneAt(height), interactive, smoothFactor: 0.15, bubblingMouseEvents: false, className: `gc-${layer.kind}${feature.isLaidOut ? " gc-laid-out" : ""}`,
     color: style.colour, weight: style.weight, opacity: style.opacity, dashArray: style.dash.join(" ") || null,
-    fillOpacity: isTinted ? 0 : style.fill, fillColor: isStructure ? view.structures.each[feature.number][0] : style.colour,
+    fillOpacity: isTinted ? 0 : style.fill, fillColor: isStructure ? view.structures.each[feature.number][0] : style.is_stippled ? stipple(style.colour) : style.colour,
     // A click inside an empty outline is for what lies beneath it, unless the outline is the reader's own.
     fill: style.fill > 0 || layer.kind === "context",
   };

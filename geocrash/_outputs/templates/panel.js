@@ -13,11 +13,14 @@ const short = (value) => (value ? value.toExponential(1).replace("e+", "e") : "0
 const sourceNamed = (name) => view.panel.sources.find((source) => source.name === name);
 const styled = (node, style) => (Object.assign(node.style, style), node);
 
+const movementsOf = (airfield) => [el("h4", `Movements a year at ${airfield.title}`), pairs(airfield.rows)];
+
 function sourceDetails(source, part) {
   return el(".gc-source",
     el("h3", part && part !== source.title ? `${part}, in ${source.title}` : source.title), el("p.gc-quiet", source.note),
     el("p", part && part !== source.title && "The whole source gives ", el("b", `${source.frequency} a year at the site`),
       source.share && `, ${source.share} of the total`, ".", source.nearest && ` Nearest: ${source.nearest}.`),
+    source.movements.length > 1 ? folded("Movements at each airfield", source.movements.map(movementsOf)) : source.movements.map(movementsOf),
     el("h4", "Inputs"), source.inputs.length ? pairs(source.inputs) : el("p", "It needs none."),
     el("h4", "Method"), el("p", source.method), el("p.gc-quiet", `Equation: ${source.equation}.`),
     source.working.map((each) => [
@@ -33,7 +36,8 @@ function valueHere(latlng) {
   const at = (shown) => between(valuesOf(shown), grid.side, ...cell);
   const [east, north] = cell.map((place) => (place - (grid.side - 1) / 2) * grid.unit.cell);
   const bearing = Math.round((Math.atan2(east, north) * 180) / Math.PI + 360) % 360;
-  const where = `${Number(Math.hypot(east, north).toPrecision(3))} ${grid.unit.name} from the site, bearing ${bearing}°`;
+  const away = Math.hypot(east, north), [size, unit] = away < 0.5 ? [away * grid.unit.smallInOne, grid.unit.small] : [away, grid.unit.name];
+  const where = `${Number(size.toPrecision(3))} ${unit} from the site, bearing ${bearing}°`;
   const position = data.isTrue && ` (${latlng.lat.toFixed(4)}, ${latlng.wrap().lng.toFixed(4)})`;
   // Only a total can be set against the threshold.
   const total = at(view.sources ? views[0] : view), parts = view === views[0] ? views.filter((each) => each.sources) : [];
@@ -96,8 +100,8 @@ function panelBody(openSource) {
 function colourBar(colours, ticks, mark, opacity) {
   const at = (node, share) => styled(node, { left: `${100 * share}%` });
   const ramp = styled(el(""), { background: colours.length > 1 ? `linear-gradient(to right, ${colours})` : colours[0], opacity });
-  return [el(".gc-ramp", ramp, mark > 0 && mark < 1 && at(el("i"), mark)),
-    el(".gc-ticks", ticks.map((text, i) => at(el("span", text), ticks.length > 1 ? i / (ticks.length - 1) : 0.5)))];
+  return el(".gc-scale", el(".gc-ramp", ramp, mark > 0 && mark < 1 && at(el("i"), mark)),
+    el(ticks.some((text) => text.length > 5) ? ".gc-ticks.gc-long" : ".gc-ticks", ticks.map((text, i) => at(el("span", text), ticks.length > 1 ? i / (ticks.length - 1) : 0.5))));
 }
 
 function surfaceKey() {
@@ -121,6 +125,7 @@ function swatch(style, isPoint) {
   if (isPoint) return styled(el("i.gc-swatch.gc-dot"), style.is_hollow ? { border: `1.5px solid ${style.colour}` } : { background: style.colour });
   const line = (weight) => `${Math.max(weight, 1.5)}px ${style.dash.length ? "dashed" : "solid"} ${style.colour}`;
   if (!style.fill) return styled(el("i.gc-swatch"), { borderTop: line(style.weight) });
+  if (style.is_stippled) return styled(el("i.gc-swatch.gc-band"), { background: `radial-gradient(${style.colour} 1px, transparent 1.3px) 0 0 / 5px 5px` });
   const box = styled(el("i.gc-swatch.gc-band"), { background: `${style.colour}${style.weight ? "30" : "70"}` });
   return style.centre ? (box.append(styled(el("i"), { borderTop: line(style.centre) })), box) : styled(box, { border: style.weight ? line(1) : 0 });
 }

@@ -114,6 +114,9 @@ class AviationFiles:
             ]
         return any(self._is_american(frame) or self._embedded.american_share(file.sample) < _MOSTLY for file in files)
 
+    def may_gain_movements(self, frame: Frame) -> bool:
+        return not self._sheets("5010") and self._is_american(frame)
+
     def _is_american(self, frame: Frame) -> bool:
         return self._embedded.american_share(on_sphere(np.array([frame.lon, frame.lat]))) == 1
 

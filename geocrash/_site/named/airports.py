@@ -10,6 +10,7 @@ from geocrash._keys.plausible import RUNWAY_LENGTH
 from geocrash._notes import Notes, listed
 from geocrash._problem.airfields import Airfield, Airfields, TrackedMovements, family_of, placed
 from geocrash._problem.aviation import Airport, Runway
+from geocrash._problem.published import NEARBY
 from geocrash._problem.sources import Source
 from geocrash._problem.tracks.trackset import HELICOPTER
 from geocrash._projection import GEOD, wrapped
@@ -56,15 +57,19 @@ def _in_range(reader: SiteReader, source: Source, keys: AirportKeys, radius: flo
     def has_movements(airport: Airport) -> bool:
         return any(airport.movements.values()) or airport.kind in stated
 
+    screened = aviation.airports_near(frame, NEARBY)
     for kind in ("airport", "heliport"):
         if not aviation.holds(kind, frame):
             source.left_out(f"no {kind} was assessed, since the data hold none for this region.", f"{kind}s")
         if unknown := [each for each in near if each.kind == kind and not has_movements(each)]:
-            names = listed([f"{each.id} {each.name}" for each in unknown], _MOST_LISTED, "; ")
+            # The nearer ones are named with all else that no source covers.
+            names = listed([f"{each.id} {each.name}" for each in unknown if each not in screened], _MOST_LISTED, "; ")
+            farther = f" Beyond {source.scene.length_text(NEARBY)}, nearest first, they are {names}." if names else ""
+            give = "Give a form 5010 export under 'data', or give" if aviation.may_gain_movements(frame) else "Give"
             text = (
-                f"{kind}s within {source.scene.length_text(radius)} whose movements are not known were not assessed "
-                f"one by one. Nearest first, they are {names}. Give a form 5010 export under 'data', or give each "
-                f"{kind} that matters a source with its movements."
+                f"{kind}s within {source.scene.length_text(radius)} whose movements are not known "
+                f"({len(unknown):,} in all) were not assessed one by one.{farther} {give} each {kind} that matters a "
+                "source with its movements."
             )
             source.left_out(text, "")  # The verdict counts those that are nearby.
     return tuple(placed(frame, each) for each in near if has_movements(each))
