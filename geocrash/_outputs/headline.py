@@ -151,8 +151,8 @@ def spread(uncertainty: "Uncertainty") -> Qualifier:
         return Qualifier("Uncertainty", "No range is given, since all of the total was held fixed.")
     fixed = found["fixed_share"]
     held = (
-        "Only counts of events, samples and inputs with a distribution are drawn. All else, such as any other traffic, "
-        "was held fixed, so the true range is wider."
+        "Only counts of events, tables of samples and inputs with a distribution are drawn. All else, such as traffic "
+        "given as a plain number, was held fixed, so the true range is wider."
     )
     if fixed:
         held += f" Nothing was drawn for {percent_text(fixed)} of the total."

@@ -151,7 +151,7 @@ def test_a_range_is_too_narrow_even_if_every_source_has_a_drawn_input():
     drawn = {"sources.one.factor": {"distribution": "uniform", "low": 0.5, "high": 1.5}}
     found = geocrash.uncertainty(scenes.site(even(3e-7), uncertainty=drawn), 100)
     assert found.fixed_share[0] == 0
-    assert found.attrs["headline"][0].endswith("traffic, was held fixed, so the true range is wider.")
+    assert found.attrs["headline"][0].endswith("plain number, was held fixed, so the true range is wider.")
 
 
 def test_an_input_that_needs_new_assessments_frees_only_its_own_source():

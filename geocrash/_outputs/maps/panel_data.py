@@ -37,14 +37,15 @@ def input_words(table: Mapping[str, Any], path: tuple[str, ...] = ()) -> Iterato
             yield one_line(words[:1].upper() + words[1:]), one_line(class_text(written(value)))[:300]
 
 
-def _movements(result: SourceResult) -> list[dict[str, Any]]:
+def _movements(result: SourceResult, assessment: Assessment) -> list[dict[str, Any]]:
+    doubt = " (its source has example values)" if assessment.has_examples(result) else ""
     counted = {(each.term.feature, each.term.aircraft) for each in result.terms}
     found: dict[str, dict[str, Any]] = {}
     for airfield, classes, note, per_year in result.movements:
         name = airfield.airport.id
         what = one_line(note or " or ".join(map(class_text, classes)))
         mark = "" if any((name, each) in counted for each in classes) else " (not in the total)"
-        own = found.setdefault(name, {"id": name, "title": one_line(airfield.title), "rows": []})
+        own = found.setdefault(name, {"id": name, "title": one_line(airfield.title) + doubt, "rows": []})
         own["rows"].append(
             (what[:1].upper() + what[1:], (f"{per_year:,.0f}" if per_year >= 10 else f"{per_year:.2g}") + mark)
         )
@@ -74,7 +75,7 @@ def _source_data(result: SourceResult, assessment: Assessment, detail: float) ->
         "equation": result.equation,
         "nearest": None if result.nearest is None else distance_text(scene, result.nearest),
         "inputs": list(input_words(assessment.inputs.table["sources"][result.name]))[:60],
-        "movements": _movements(result),
+        "movements": _movements(result, assessment),
         "working": [
             {
                 "symbols": [each.symbols, each.spatial],
