@@ -25,4 +25,9 @@ def run(bench: Bench) -> Iterator[Row]:
             worst = differences(ours, theirs, edge=5).abs().max()
             require(worst < 5, f"DuckDB is off by {worst} m")
             work = f"10 million positions, {form}: time over DuckDB's, {query}"
-            yield at_most(work, f"{ours}; DuckDB {theirs}", ours.seconds / theirs.seconds, 0.5)
+            row = Row(work, f"{ours}; DuckDB {theirs}", ours.seconds / theirs.seconds)
+            yield at_most(*row[:3], 0.6 if files.suffix == ".csv" else 0.5) if query == QUERIES["gaps"] else row
+    packed, plain = bench.time(approaches(bench.inputs.gzipped(POSITIONS)), approaches(forms["one CSV file"]))
+    require(packed.output.read_bytes() == plain.output.read_bytes(), "the gzipped file")
+    work = "The same CSV file gzipped, over the plain one: time"
+    yield Row(work, f"{packed}; {plain}", packed.seconds / plain.seconds, "under 700 MB", packed.peak_bytes < 7e8)

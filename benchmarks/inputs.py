@@ -1,6 +1,7 @@
 """Large inputs: one real day over Switzerland, repeated on later days with small shifts."""
 
 import gzip
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -49,6 +50,14 @@ class Inputs:
             else:
                 rows.sink_parquet(draft)
             draft.rename(path)
+        return path
+
+    def gzipped(self, positions: int) -> Path:
+        path = self.folder / f"single_{positions}.csv.gz"
+        if not path.exists():
+            with self.single(positions, "csv").open("rb") as plain, gzip.open(path.with_suffix(".draft"), "wb") as out:
+                shutil.copyfileobj(plain, out)
+            path.with_suffix(".draft").rename(path)
         return path
 
     def crowded(self, positions: int) -> Path:

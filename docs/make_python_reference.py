@@ -15,7 +15,7 @@ GROUPS = {
     "Assessing a site": "load_site Site assess Result crash_density",
     "Studies and checks": "compare solve uncertainty crosscheck rank verify",
     "Surfaces and reports": "surface Surface report",
-    "Recorded tracks": "read_tracks closest_approach approaches count_crossings",
+    "Recorded tracks": "read_tracks closest_approach approaches count_crossings summarise",
     "Errors and warnings": "InputError GeocrashWarning",
 }
 INTRODUCTION = """# Python reference

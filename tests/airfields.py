@@ -51,6 +51,9 @@ class Aviation:
     def holds(self, kind, frame):
         return True
 
+    def may_gain_movements(self, frame):
+        return True
+
     def airports_near(self, frame, radius):
         away = {
             each: pyproj.Geod(ellps="WGS84").inv(frame.lon, frame.lat, each.lon, each.lat)[2] for each in self.airports

@@ -13,7 +13,7 @@ from geocrash._models.fields import Field
 from geocrash._models.heights import GREATEST_HEIGHT, LOWEST_HEIGHT
 from geocrash._models.kernels import RingKernel
 from geocrash._models.laws import Empirical, Law
-from geocrash._problem.tracks.summary import RING_WIDTH, Cells, Tiling, TrackSummary, core
+from geocrash._problem.tracks.summary import RING_WIDTH, FlownCells, Tiling, TrackSummary, core
 
 _PAIRS_AT_ONCE = 100_000  # keeps the arrays in the processor's cache
 _LOOKUPS_A_RING = 16
@@ -74,12 +74,16 @@ class SummaryScatter(Field):
     key: Hashable
 
     def _levels(self, tiling: Tiling) -> Iterator[_Level]:
-        cells: Cells = self.summary.cells[tiling]
+        cells: FlownCells = self.summary.cells[tiling]
         cells = cells.take(self.kinds[cells.kind])
         for level in np.unique(cells.level):
             own = cells.take(cells.level == level)
             heights = np.clip(own.altitude - np.float32(self.elevation), LOWEST_HEIGHT, GREATEST_HEIGHT)
-            scale = self.scale or float(np.average(heights, weights=own.length))
+            weights = own.length
+            if self.width and tiling == "site_heights":
+                # The width is stretched too, which is wrong, so the cells that it matters to set the scale.
+                weights = weights * (1 + np.hypot(own.x, own.y) / self.width) ** -3
+            scale = self.scale or float(np.average(heights, weights=weights))
             stretch = np.ones_like(heights) if self.scale else np.float32(scale) / heights
             yield _Level(scale, own.x, own.y, stretch, own.length, own.side)
 
@@ -90,7 +94,7 @@ class SummaryScatter(Field):
     def _site_levels(self) -> list[tuple[_Level, _Lookup]]:
         found, site = [], self.summary.site_radius
         for level in self._levels("site" if self.scale else "site_heights"):
-            own_core = core(site, 0.0 if self.scale else level.scale)
+            own_core = core(site, None if self.scale else level.scale)
             # A smooth law needs no blur to hide the cells.
             step = RING_WIDTH / (2 if self.law.is_smooth else 1)
             count = math.ceil(math.log1p(self._farthest(level.scale) / own_core) / step) + 1

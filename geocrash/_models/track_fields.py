@@ -18,7 +18,7 @@ from geocrash._problem.tracks.recorded import Group, Segments
 from geocrash._problem.tracks.summary import ELEVATION_SLACK, TrackSummary
 
 _HEIGHT_STEP = 0.02  # a climb is cut into pieces whose heights differ by about this share
-_MANY_FOOTPRINTS = 40
+_MANY_FOOTPRINTS = 100
 
 
 @dataclass(frozen=True)
@@ -103,10 +103,9 @@ class InCells:
     def _field(self, kinds: Flags, scale: float | None, elevation: float = 0.0) -> Field:
         source, flights = self.source, self.source.flights
         assert flights is not None
-        reach, is_gridded = (
-            max(source.valid_radius_m, 2 * self._summary.site_radius),
-            len(source.facility.footprints) > _MANY_FOOTPRINTS,
-        )
+        reach = max(source.valid_radius_m, 2 * self._summary.site_radius)
+        # Only crashes that spread with the height give a density that is smooth across the site.
+        is_gridded = scale is None and len(source.facility.footprints) > _MANY_FOOTPRINTS
         key = (flights.identity, kinds.tobytes())
         return SummaryScatter(
             self._summary,

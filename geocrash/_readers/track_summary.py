@@ -17,13 +17,13 @@ from geocrash._errors import InputError
 from geocrash._files import archive_bytes
 from geocrash._notes import Default, Notes
 from geocrash._problem.tracks.account import REASONS, Account
-from geocrash._problem.tracks.summary import TILINGS, Cells, FlightKinds, Tiling, TrackSummary
+from geocrash._problem.tracks.summary import TILINGS, FlightKinds, FlownCells, Tiling, TrackSummary
 from geocrash._projection import frame_at
 from geocrash._readers.containers.archives import SUMMARY_MEMBER, starts_a_summary
 from geocrash._version import __version__
 
 FORMAT = 1
-_COLUMNS = np.dtype([(name, "<i2" if name in ("kind", "level") else "<f4") for name in Cells._fields])
+_COLUMNS = np.dtype([(name, "<i2" if name in ("kind", "level") else "<f4") for name in FlownCells._fields])
 _COPY_AGAIN = "Copy it again, or make it again with 'geocrash summarise'."
 _Size = Annotated[float, pydantic.Field(ge=0, allow_inf_nan=False)]
 
@@ -130,12 +130,12 @@ def read_summary(path: Path) -> TrackSummary:
     return _summary(facts, cells, path.name)
 
 
-def _cells(data: bytes, kinds: int) -> Cells:
+def _cells(data: bytes, kinds: int) -> FlownCells:
     stream = io.BytesIO(data)
     np.lib.format.read_magic(stream)
     shape, _, layout = np.lib.format.read_array_header_1_0(stream)
     table = np.frombuffer(data, _COLUMNS, offset=stream.tell())
-    cells = Cells(*(np.ascontiguousarray(table[name]) for name in Cells._fields))
+    cells = FlownCells(*(np.ascontiguousarray(table[name]) for name in FlownCells._fields))
     is_sound = all(np.isfinite(each).all() for each in cells) and bool((cells.length > 0).all())
     if (layout, shape) != (_COLUMNS, table.shape) or not is_sound or ((cells.kind < 0) | (cells.kind >= kinds)).any():
         raise ValueError("not a table of cells")
@@ -144,7 +144,7 @@ def _cells(data: bytes, kinds: int) -> Cells:
     return cells
 
 
-def _summary(facts: _Facts, cells: Mapping[Tiling, Cells], name: str) -> TrackSummary:
+def _summary(facts: _Facts, cells: Mapping[Tiling, FlownCells], name: str) -> TrackSummary:
     def column(key: str, kind: type) -> Any:
         return np.array([getattr(each, key) for each in facts.kinds], dtype=kind)
 

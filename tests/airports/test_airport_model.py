@@ -212,4 +212,4 @@ def test_runways_are_drawn():
     found = result(typed(2500, 0, movements=CARRIER))
     (runway,) = found.layers()["runways"].itertuples()
     assert (runway.name, runway.length_m) == ("Own, runway 09/27", close(LENGTH, 1e-6))
-    assert "Runways and helipads" in found.map().get_root().render()
+    assert "Own, runway 09/27" in found.map().get_root().render()

@@ -47,7 +47,7 @@ def test_three_mile_island(cli, samples, tmp_path, visit):
     rows = [each.split("\t") for each in page.locator("#screening ~ table").first.locator("tr").all_inner_texts()]
     fates = {row[0].split()[0]: (row[2], row[4]) for row in rows[1:]}
     assert fates["KMDT"] == ("2.61 mi", "Assessed in KMDT")
-    assert fates["V469"] == ("overhead", "Assessed in V469")
+    assert fates["V469"] == ("overhead", "Assessed in V469, with example values")
     assert fates["R-5802E"][1] == "Out of the range of military_airspace"
     assert "crash record" in fates["PA95"][1]
     text = page.inner_text("body")

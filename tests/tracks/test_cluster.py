@@ -6,13 +6,16 @@ import socket
 import numpy as np
 import psutil
 import pytest
+import scenes
 from distributed import Client, LocalCluster
 from tracks.making import SITE, cut, dirtied, nearest, traffic
 
+import geocrash
 from geocrash._errors import InputError
 from geocrash._tracks.options import TrackOptions
 from geocrash._tracks.scan import scan_approaches, scan_tracks
 from geocrash._tracks.scanning import batch_scan, cluster
+from geocrash._tracks.summarising import building
 
 LOCAL = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
 
@@ -73,6 +76,36 @@ def test_a_worker_killed_midway_changes_nothing(client, folder):
     assert not victims
     assert found.table.equals(alone.table)
     assert found.account == alone.account
+
+
+def summary_of(folder, file, client=None):
+    source = {"tracks": str(folder), "observed": "2 d", "model": {"name": "exponential"}}
+    with pytest.warns(geocrash.GeocrashWarning):
+        return geocrash.summarise(scenes.site(source), file, client=client).read_bytes()
+
+
+def test_workers_build_the_same_summary_and_no_position_comes_here(client, folder, tmp_path, monkeypatch):
+    alone = summary_of(folder, tmp_path / "alone")
+    monkeypatch.setattr(building, "scan_flights", None)  # here, and not on the workers
+    assert summary_of(folder, tmp_path / "shared", client) == alone
+
+
+def test_the_worker_that_leads_a_summary_may_die(client, folder, tmp_path):
+    def die_once(mark):
+        from geocrash._tracks.summarising import building
+
+        def dying(*arguments, real=building.legs_of):
+            if not mark.exists():
+                mark.touch()
+                psutil.Process().kill()
+            return real(*arguments)
+
+        building.legs_of = dying
+
+    client.wait_for_workers(2)
+    client.run(die_once, tmp_path / "died")
+    assert summary_of(folder, tmp_path / "shared", client) == summary_of(folder, tmp_path / "alone")
+    assert (tmp_path / "died").exists()
 
 
 def test_an_unreachable_scheduler(cli, folder, monkeypatch):

@@ -22,9 +22,12 @@ LEAST_SITE_RADIUS = 512.0
 ELEVATION_SLACK = 50.0  # metres by which a site may lie above or below the ground that the heights were binned from
 
 
-def core(site_radius: float, height: float = 0.0) -> float:
-    """Within this distance, rings stop getting narrower. Crashes from higher up spread wider, and need less detail."""
-    return site_radius + height / 2
+def core(site_radius: float, height: float | None = None) -> float:
+    """Within this distance, rings stop getting narrower. Crashes from higher up spread wider, and need less detail.
+
+    A law that takes no height may have a peak beneath each track, which needs fine cells however large the site is.
+    """
+    return LEAST_SITE_RADIUS if height is None else site_radius + height / 2
 
 
 def site_radius_for(radius: float) -> float:
@@ -32,7 +35,7 @@ def site_radius_for(radius: float) -> float:
     return LEAST_SITE_RADIUS * 2.0 ** math.ceil(math.log2(max(1.25 * radius / LEAST_SITE_RADIUS, 1)))
 
 
-class Cells(NamedTuple):
+class FlownCells(NamedTuple):
     kind: Ints
     level: Ints  # of height; zero in a tiling without heights
     x: Floats  # In rings, where the length lies on average. In squares, their centre.
@@ -41,8 +44,8 @@ class Cells(NamedTuple):
     length: Floats
     side: Floats  # of a square; zero in rings
 
-    def take(self, rows: Flags | Ints) -> "Cells":
-        return Cells(*(column[rows] for column in self))  # type: ignore[arg-type]
+    def take(self, rows: Flags | Ints) -> "FlownCells":
+        return FlownCells(*(column[rows] for column in self))  # type: ignore[arg-type]
 
 
 class FlightKinds(NamedTuple):
@@ -71,7 +74,7 @@ class TrackSummary:
     radius: float  # Every flight that comes this near is in it. It is infinite if none was left out.
     ground: float
     kinds: FlightKinds
-    cells: Mapping[Tiling, Cells]
+    cells: Mapping[Tiling, FlownCells]
     account: Account
     synthetic: bool
     notes: Notes

@@ -28,7 +28,7 @@ class Stored(NamedTuple):
     covered: Floats  # (n, 2): the seconds of its own between which a better track of the same aircraft counts instead
 
 
-class Legs(NamedTuple):
+class PlaneLegs(NamedTuple):
     """A leg runs from each point to the next. The last point of a track has one of no length."""
 
     x: Floats
@@ -58,7 +58,7 @@ def on_plane(frame: Frame, lon: NDArray[np.floating], lat: NDArray[np.floating])
     return x.astype(np.float32), y.astype(np.float32)
 
 
-def legs_of(paths: StoredPaths, frame: Frame) -> Legs:
+def legs_of(paths: StoredPaths, frame: Frame) -> PlaneLegs:
     x, y = on_plane(frame, paths.records[:, 1], paths.records[:, 2])
     dx, dy, last = np.diff(x, append=x[-1:]), np.diff(y, append=y[-1:]), paths.starts + paths.counts - 1
     # On the far side of the Earth, the plane tears neighbours apart.
@@ -66,10 +66,10 @@ def legs_of(paths: StoredPaths, frame: Frame) -> Legs:
     dx[last], dy[last], dx[is_torn], dy[is_torn] = 0, 0, 0, 0
     squared = dx * dx + dy * dy
     along = np.clip(-(x * dx + y * dy) / np.maximum(squared, np.float32(1e-6)), 0, 1)
-    return Legs(x, y, dx, dy, np.sqrt(squared), np.sqrt((x + along * dx) ** 2 + (y + along * dy) ** 2))
+    return PlaneLegs(x, y, dx, dy, np.sqrt(squared), np.sqrt((x + along * dx) ** 2 + (y + along * dy) ** 2))
 
 
-def bits_of(tracks: Stored, legs: Legs, core: float, ground: float) -> Iterator[Bits]:
+def bits_of(tracks: Stored, legs: PlaneLegs, core: float, ground: float) -> Iterator[Bits]:
     """A leg is cut evenly, and its bits all move along by one share of their length.
 
     That share runs through the golden ratio's sequence, so that the errors of like legs cancel.

@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from geocrash._arrays import Floats, Ints
-from geocrash._problem.tracks.summary import RING_WIDTH, Cells, Tiling, core
+from geocrash._problem.tracks.summary import RING_WIDTH, FlownCells, Tiling, core
 
 FARTHEST = 20_100_000.0  # metres from any site
 LOWEST, HIGHEST = 25.0, 20_050.0  # metres above the ground, with room for a site somewhat higher or lower
 _LEVEL_STEP = 0.05  # The map's levels are twice as thick.
 _LEVELS = int(math.log(HIGHEST / LOWEST) / _LEVEL_STEP) + 1
-_FEWEST_SECTORS, _MOST_SECTORS, _ARC = 8, 256, 2.5  # As seen across the site, a cell is this many ring widths long.
+_FEWEST_SECTORS, _MOST_SECTORS, _ARC = 8, 1024, 2.5  # As seen across the site, a cell is this many ring widths long.
+_LONGEST_ARC = 30.0  # metres, over the site itself
 _NESTS, _FINEST_REACH = 3, 48_000.0  # Each square of cells reaches four times as far as the one inside it.
 
 
@@ -39,11 +40,14 @@ class Rings:
     """Polar cells for each level. Each keeps the mean distance, bearing and height of what is flown in it."""
 
     def __init__(self, site_radius: float, levels: int) -> None:
-        heights = LOWEST * np.exp(_LEVEL_STEP * np.arange(levels)) if levels > 1 else np.zeros(1)
-        self._cores = np.array([core(site_radius, each) for each in heights.tolist()])
+        heights = (LOWEST * np.exp(_LEVEL_STEP * np.arange(levels))).tolist() if levels > 1 else [None]
+        self._cores = np.array([core(site_radius, each) for each in heights])
         rings = np.arange(int(math.log1p(FARTHEST / site_radius) / RING_WIDTH) + 1)
         outer = self._cores[:, None] * np.expm1(RING_WIDTH * (rings + 1))
-        wanted = 2 * math.pi * np.minimum(outer, site_radius) / (_ARC * RING_WIDTH * (outer + self._cores[:, None]))
+        arc = _ARC * RING_WIDTH * (outer + self._cores[:, None])
+        if levels == 1:
+            arc = np.where(outer <= site_radius, np.minimum(arc, _LONGEST_ARC), arc)
+        wanted = 2 * math.pi * np.minimum(outer, site_radius) / arc
         self._sectors = np.clip(np.ceil(wanted), _FEWEST_SECTORS, _MOST_SECTORS).astype(np.int32)
         self._firsts = (np.cumsum(self._sectors, axis=1) - self._sectors).astype(np.int32)
         self.sizes = self._sectors.sum(axis=1)
@@ -135,11 +139,11 @@ class Tilings:
         for sums, own in zip(self._pages[name][page], values, strict=True):
             np.add.at(sums, places, own)
 
-    def cells(self, ground: float) -> dict[Tiling, Cells]:
+    def cells(self, ground: float) -> dict[Tiling, FlownCells]:
         return {name: self._cells(name, ground) for name in self._shapes}
 
-    def _cells(self, name: Tiling, ground: float) -> Cells:
-        parts = [np.zeros((len(Cells._fields), 0), np.float32)]
+    def _cells(self, name: Tiling, ground: float) -> FlownCells:
+        parts = [np.zeros((len(FlownCells._fields), 0), np.float32)]
         for page in sorted(self._pages[name]):
             sums = self._pages[name].pop(page)
             sums = sums[:, places := np.flatnonzero(sums[0])]
@@ -148,4 +152,4 @@ class Tilings:
             kind, level = (np.full(len(places), each) for each in divmod(page, _LEVELS))
             parts.append(np.array([kind, level, x, y, altitude, sums[0], side], np.float32))
         kind, level, *rest = np.concatenate(parts, axis=1)
-        return Cells(kind.astype(np.int16), level.astype(np.int16), *rest)
+        return FlownCells(kind.astype(np.int16), level.astype(np.int16), *rest)
