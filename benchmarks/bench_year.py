@@ -81,10 +81,12 @@ def _saved(bench: Bench) -> Iterator[Row]:
 
 
 def _accuracy(bench: Bench) -> Iterator[Row]:
-    for days in (1, 30):
+    # A month's segments would take an hour over the extent, so there the hall stands at a point.
+    for days, extent in ((1, "300 m"), (30, "0 m")):
         worst = 0.0
         for law in LAWS:
-            choices = (("--no-map", "--set", f"sources.overflights.summarise={each}") for each in ("true", "false"))
+            flags = ("--no-map", f"--set=extent={extent}")
+            choices = ((*flags, f"--set=sources.overflights.summarise={each}") for each in ("true", "false"))
             runs = bench.time(*(_assess(_site(bench, days * 139_000, law), *each) for each in choices), repeats=1)
             ours, exact = (json.loads(each.output.read_text("utf-8"))["frequency_per_year"] for each in runs)
             worst = max(worst, abs(ours / exact - 1))

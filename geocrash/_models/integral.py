@@ -18,7 +18,7 @@ from geocrash._problem.edges import Edges, edge_distance, edges_of
 
 _TOUCHING = 1e-6  # metres; a point this near an edge lies on it
 _NUDGE = np.array([0.61e-6, 0.79e-6])
-_PAIRS_AT_ONCE = 120_000  # keeps the arrays in the processor's cache
+_PAIRS_AT_ONCE = 200_000  # few enough for the processor's cache, and enough to keep threads from waiting on each other
 _POINTS_AT_ONCE = 256
 
 
@@ -61,10 +61,22 @@ def _swept(law: Law, h: Floats, t0: Floats, t1: Floats, wanted: Flags) -> Floats
     return _summed(index, np.sign(side) * law.swept(np.abs(side), near, far), h) / (2 * np.pi)
 
 
+def _lost(law: Law, h: Floats, t0: Floats, t1: Floats, wanted: Flags, distance: Floats) -> Floats:
+    """`_swept`, summed for each point. Most edges lie between two steps of a sample, and need only their angle."""
+    if not isinstance(law, Empirical):
+        return np.asarray(_swept(law, h, t0, t1, wanted).sum(axis=1))
+    level, is_level = law.level_between(distance, distance + (t1[0] - t0[0]))
+    level *= is_level & wanted
+    cut = np.flatnonzero(wanted & ~is_level)
+    rest = _swept(law, h.take(cut), t0.take(cut), t1.take(cut), np.ones(len(cut), bool))
+    whole = np.einsum("ij,ij->i", level, angle(h, t0, t1)) / (2 * np.pi)
+    return np.asarray(whole + np.bincount(cut // h.shape[1], rest, len(h)))
+
+
 def _pairs(
     polygon: BaseGeometry, edges: Edges, law: Law, points: Floats, inside: Floats
-) -> Iterator[tuple[slice, Floats, Floats, Floats, Flags]]:
-    """Yield h, t0, t1 and the edges in range for runs of points, and fill in `inside`."""
+) -> Iterator[tuple[slice, Floats, Floats, Floats, Flags, Floats]]:
+    """Yield h, t0, t1, the edges in range and their distances for runs of points, and fill in `inside`."""
     shapely.prepare(polygon)
     inside[:] = shapely.contains_xy(polygon, *points.T)
     for rows, near in blocks(edges, points, law.horizon):
@@ -73,7 +85,7 @@ def _pairs(
         touching = distance < _TOUCHING
         for row in rows.start + np.flatnonzero(touching.any(axis=1)):
             inside[row] = _share_of_turn(edges, points[row])
-        yield rows, h, t0, t1, ~touching & (distance < law.horizon(float(distance.min(axis=1).max())))
+        yield rows, h, t0, t1, ~touching & (distance < law.horizon(float(distance.min(axis=1).max()))), distance
 
 
 def _share_of_turn(edges: Edges, point: Floats) -> float:
@@ -86,14 +98,14 @@ def reach(polygon: BaseGeometry, law: Law, points: Floats, edges: Edges | None =
     """The landing density at each point, as a share of an even initiation density over the polygon."""
     inside, lost = np.zeros(len(points)), np.zeros(len(points))
     for rows, *pairs in _pairs(polygon, edges or edges_of(polygon), law, points, inside):
-        lost[rows] = _swept(law, *pairs).sum(axis=1)  # type: ignore[arg-type]
+        lost[rows] = _lost(law, *pairs)  # type: ignore[arg-type]
     return np.clip(inside - lost, 0, 1)
 
 
 def reach_by_distance(polygon: BaseGeometry, law: Empirical, points: Floats, weights: Floats) -> Floats:
     """The weighted sum of `reach` over the points, if each distance in turn were the whole sample."""
     inside, lost = np.zeros(len(points)), np.zeros(len(law.distances))
-    for rows, h, t0, t1, wanted in _pairs(polygon, edges_of(polygon), law, points, inside):
+    for rows, h, t0, t1, wanted, _ in _pairs(polygon, edges_of(polygon), law, points, inside):
         index, side, near, far = _folded(h, t0, t1, wanted & (h != 0))
         lost += law.swept_by_distance(np.abs(side), near, far, np.sign(side) * weights[rows][index // h.shape[1]])
     return np.asarray(np.maximum(inside @ weights - lost / (2 * np.pi), 0))

@@ -7,14 +7,16 @@ A law integrates its own S along straight edges. An edge lies at distance h > 0 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 from scipy import special
 
-from geocrash._arrays import Floats, Indices, spread
+from geocrash._arrays import Flags, Floats, Indices, spread
 
 _SHORT_RULE, _LONG_RULE = np.polynomial.legendre.leggauss(4), np.polynomial.legendre.leggauss(8)
+_BINS = 4096
 
 
 def angle(h: Floats, t0: Floats, t1: Floats) -> Floats:
@@ -224,6 +226,19 @@ class Empirical(Law):
 
     def survival(self, r: Floats) -> Floats:
         return 1 - np.searchsorted(self.distances, r, side="right") / len(self.distances)
+
+    @cached_property
+    def _bins(self) -> tuple[Floats, Floats]:
+        """For even bins of distance: the next step from the bin's start on, and S up to that step."""
+        starts = (np.arange(_BINS + 2) - 1e-6) * (self.range / _BINS)
+        passed = np.searchsorted(self.distances, starts)
+        return np.array([*self.distances, np.inf])[passed], 1 - passed / len(self.distances)
+
+    def level_between(self, near: Floats, far: Floats) -> tuple[Floats, Flags]:
+        """S, and where it surely has no step between the two distances. A table is far quicker than a search."""
+        steps, levels = self._bins
+        at = np.minimum(near * (_BINS / max(self.range, 1e-100)), _BINS + 1).astype(np.intp)
+        return levels.take(at), far < steps.take(at)
 
     def _steps(self, h: Floats, t0: Floats, t1: Floats) -> tuple[Indices, Indices, Indices, Floats]:
         """Distances from `beyond` on pass over a whole edge. Those that cut an edge are listed, with their angles."""

@@ -23,17 +23,24 @@ class Edges(NamedTuple):
 
     def seen_from(self, points: Floats) -> tuple[Floats, Floats, Floats]:
         """h, t0 and t1 for each point (rows) and edge (columns). h is positive for a point on the edge's left."""
-        dx, dy = self.start[:, 0] - points[:, :1], self.start[:, 1] - points[:, 1:]
-        t0 = dx * self.ahead[:, 0] + dy * self.ahead[:, 1]
-        return dx * self.ahead[:, 1] - dy * self.ahead[:, 0], t0, t0 + self.length
+        (x, y), (east, north) = self.start.T.copy(), self.ahead.T.copy()
+        dx, dy = x - points[:, :1], y - points[:, 1:]
+        # In place, since new arrays cost more here than the arithmetic does.
+        t0, h = dx * east, np.multiply(dx, north, out=dx)
+        t0 += (spare := dy * north)
+        h -= np.multiply(dy, east, out=dy)
+        return h, t0, np.add(t0, self.length, out=spare)
 
     def distances(self, points: Floats) -> Floats:
         return edge_distance(*self.seen_from(points))
 
 
 def edge_distance(h: Floats, t0: Floats, t1: Floats) -> Floats:
-    along = np.maximum(np.maximum(t0, -t1), 0)
-    return np.asarray(np.sqrt(h * h + along * along))
+    along = np.maximum(t0, 0.0)
+    np.minimum(along, t1, out=along)
+    along *= along
+    along += h * h
+    return np.asarray(np.sqrt(along, out=along))
 
 
 def edges_between(start: Floats, end: Floats) -> Edges:

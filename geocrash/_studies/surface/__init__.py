@@ -19,7 +19,7 @@ from geocrash._problem.sources import Source as Source
 from geocrash._problem.tracks.summary import SUMMARY_AWAY
 from geocrash._projection import FAITHFUL_DISTANCE, ORIGIN
 from geocrash._site.backdrop import Backdrop, read_backdrop
-from geocrash._studies.surface.bands import field_groups
+from geocrash._studies.surface.bands import estimates, field_groups
 from geocrash._studies.surface.grid import Grid, grid_within
 from geocrash._table import Table, table_of
 
@@ -169,8 +169,9 @@ def make_surface(
     def report(number: int, share: float) -> None:
         progress(round(1000 * (number + share)), 1000 * len(parts))
 
-    for number, (name, part) in enumerate(parts):
-        values, left = part.values(negligible, time_budget_s, partial(report, number))
+    for number, estimate in enumerate(estimates([part for _, part in parts], negligible)):
+        name, part = parts[number]
+        values, left = part.values(estimate, time_budget_s, partial(report, number))
         bands[name] += values
         averaged += left
     return FrequencySurface(assessment, grid, bands, averaged)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain, pairwise
 
 import numpy as np
 import shapely
@@ -17,6 +18,7 @@ from geocrash._studies.surface.convolution import Convolution
 from geocrash._studies.surface.grid import Grid
 
 Weighted = tuple[float, Field]
+Estimate = tuple[Floats, Floats] | None  # by convolution, with the doubt in each cell
 
 _CELLS_AT_ONCE, _MOST_THREADS = 4096, 4
 # Forecasts, not clocks, choose the method, so that every machine gives the same numbers.
@@ -41,7 +43,7 @@ class FieldGroup:
         )
 
     @cached_property
-    def _convolution(self) -> Convolution | None:
+    def convolution(self) -> Convolution | None:
         scattered = [(weight, field) for weight, field in self.fields if isinstance(field, LawField)]
         if not scattered:
             return None
@@ -51,15 +53,15 @@ class FieldGroup:
     @property
     def seconds(self) -> float:
         """A rough forecast, less the cells that a convolution will leave in doubt."""
-        return self._seconds_a_cell * self.grid.side**2 if self._convolution is None else self._convolution.seconds
+        return self._seconds_a_cell * self.grid.side**2 if self.convolution is None else self.convolution.seconds
 
-    def values(self, negligible: float, time_budget_s: float, report: Callable[[float], None]) -> tuple[Floats, int]:
+    def values(self, estimate: Estimate, time_budget_s: float, report: Callable[[float], None]) -> tuple[Floats, int]:
         """The values, and how many doubtful cells stay averaged because the time would not do for them."""
         grid, left = self.grid, 0
-        if self._convolution is None:
+        if estimate is None:
             values, cells = np.zeros((grid.side, grid.side)), np.arange(grid.side**2)
         else:
-            values, doubt = self._convolution.estimate(negligible)
+            values, doubt = estimate
             cells = np.flatnonzero(doubt > 1)
             if len(cells) * self._seconds_a_cell > time_budget_s:
                 left = len(cells) - math.floor(time_budget_s / self._seconds_a_cell)
@@ -83,6 +85,14 @@ class FieldGroup:
             yield from pool.map(evaluate, runs)
         finally:
             pool.shutdown(cancel_futures=True)
+
+
+def estimates(groups: Sequence[FieldGroup], negligible: float) -> Iterator[Estimate]:
+    """Each is worked out on another core, while the exact cells of the one before it are."""
+    with ThreadPoolExecutor(1) as pool:
+        started = (pool.submit(each.estimate, negligible) if (each := group.convolution) else None for group in groups)
+        for this, _ in pairwise(chain(started, [None])):
+            yield this.result() if this else None
 
 
 def field_groups(source: SourceResult, grid: Grid) -> list[FieldGroup]:
