@@ -230,14 +230,14 @@ class Empirical(Law):
     @cached_property
     def _bins(self) -> tuple[Floats, Floats]:
         """For even bins of distance: the next step from the bin's start on, and S up to that step."""
-        starts = (np.arange(_BINS + 2) - 1e-6) * (self.range / _BINS)
+        starts = (np.arange(_BINS + 2) - 0.01) * (max(self.range, 1e-9) / _BINS)
         passed = np.searchsorted(self.distances, starts)
         return np.array([*self.distances, np.inf])[passed], 1 - passed / len(self.distances)
 
     def level_between(self, near: Floats, far: Floats) -> tuple[Floats, Flags]:
         """S, and where it surely has no step between the two distances. A table is far quicker than a search."""
         steps, levels = self._bins
-        at = np.minimum(near * (_BINS / max(self.range, 1e-100)), _BINS + 1).astype(np.intp)
+        at = np.minimum(near * (_BINS / max(self.range, 1e-9)), _BINS + 1).astype(np.intp)
         return levels.take(at), far < steps.take(at)
 
     def _steps(self, h: Floats, t0: Floats, t1: Floats) -> tuple[Indices, Indices, Indices, Floats]:

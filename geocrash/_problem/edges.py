@@ -31,6 +31,12 @@ class Edges(NamedTuple):
         h -= np.multiply(dy, east, out=dy)
         return h, t0, np.add(t0, self.length, out=spare)
 
+    def each_seen_from(self, rows: Indices, points: Floats) -> tuple[Floats, Floats, Floats]:
+        """The same for these edges, each from its own point."""
+        (dx, dy), (east, north) = (self.start.take(rows, axis=0) - points).T, self.ahead.take(rows, axis=0).T
+        t0 = dx * east + dy * north
+        return dx * north - dy * east, t0, t0 + self.length.take(rows)
+
     def distances(self, points: Floats) -> Floats:
         return edge_distance(*self.seen_from(points))
 

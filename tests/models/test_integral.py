@@ -205,3 +205,16 @@ def test_a_polygon_and_its_surroundings_share_a_reach_of_one(polygon, point, law
     inside, outside = reach(polygon, law, point), reach(shapely.box(-1e6, -1e6, 1e6, 1e6) - polygon, law, point)
     assert 0 <= inside <= 1
     assert inside + outside == close(1, 1e-7)
+
+
+@given(st.integers(0, 10**6), st.sampled_from([1.0, 300.0, 40_000.0]))
+def test_runs_of_level_edges_give_what_each_edge_does(seed, size):
+    """`reach_by_distance` takes every edge by itself."""
+    random = np.random.default_rng(seed)
+    turn = np.sort(random.uniform(0, 2 * np.pi, 300))
+    ring = size * (2 + np.sin(5 * turn) + random.uniform(0, 0.05, 300))[:, None] * np.c_[np.cos(turn), np.sin(turn)]
+    polygon = shapely.Polygon(ring).buffer(0).difference(shapely.box(*size * np.array([-0.4, -0.3, 0.2, 0.5])))
+    law = laws.Empirical(tuple(np.sort([0, *size * random.exponential(2, 8)]).tolist()))
+    points = np.concatenate([size * random.uniform(-5, 5, (6, 2)), ring[:1], [[0, 0.5 * size], [size, 0.5 * size]]])
+    one_by_one = [integral.reach_by_distance(polygon, law, each[None], np.ones(1)).mean() for each in points]
+    assert 1 + integral.reach(polygon, law, points) == close(1 + np.array(one_by_one), 1e-9)

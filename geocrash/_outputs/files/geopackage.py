@@ -25,6 +25,13 @@ def named_crs(frame: Frame) -> pyproj.CRS:
     return pyproj.CRS.from_json_dict(definition | {"name": name, "base_crs": pyproj.CRS(4326).to_json_dict()})
 
 
+class _Unregistered(pyproj.CRS):
+    """A site's plane has no EPSG code, and pyogrio's search for one takes a fifth of a second for each layer."""
+
+    def to_epsg(self, min_confidence: int = 70) -> None:
+        return None
+
+
 def _distinct(names: Iterable[str], taken: Iterable[str] = ()) -> list[str]:
     """A GeoPackage does not tell upper case from lower."""
     seen, found = set(taken), []
@@ -90,7 +97,8 @@ def write_geopackage(tables: Mapping[str, geopandas.GeoDataFrame], path: Path) -
             shape = {"geometry_type": "MultiPolygon"} if table.empty else {}
             try:
                 # Older copies of QGIS and ArcGIS warn of any version later than 1.2.
-                pyogrio.write_dataframe(table, local, layer=name, driver="GPKG", VERSION="1.2", **shape)
+                own = table.set_crs(_Unregistered(table.crs.to_wkt()), allow_override=True)
+                pyogrio.write_dataframe(own, local, layer=name, driver="GPKG", VERSION="1.2", **shape)
             except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
                 raise OSError(0, str(error), str(path)) from None
         shutil.copyfile(local, path)

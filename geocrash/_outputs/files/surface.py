@@ -1,6 +1,7 @@
 """A surface's two files."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import geopandas
@@ -26,7 +27,9 @@ def contour_frame(surface: FrequencySurface, levels: Sequence[float] | None = No
 def write_surface(surface: FrequencySurface, path: Path) -> list[Path]:
     """The GeoTIFF and, beside it, its contours."""
     targets = [path, path.with_name(f"{path.stem}_contours.gpkg")]
-    with written_whole(*targets) as (raster, polygons):
+    with written_whole(*targets) as (raster, polygons), ThreadPoolExecutor(1) as pool:
+        traced = pool.submit(list, contours(surface))
         write_geotiff(surface, raster)
-        write_geopackage({"contours": contour_frame(surface)}, polygons)
+        features = [MapFeature(*each) for each in traced.result()]
+        write_geopackage({"contours": frame_of(features, surface.assessment.scene.frame)}, polygons)
     return targets

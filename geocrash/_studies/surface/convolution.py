@@ -198,6 +198,8 @@ def _interpolated(rows: Floats, at: Floats) -> Floats:
 def _highest_around(values: Floats) -> Floats:
     """Within two cells each way, since the second difference vanishes in the middle of a step or a short ramp."""
     for _ in range(2):
-        rows = np.maximum(np.maximum(values[:-2], values[2:]), values[1:-1])
-        values = np.maximum(np.maximum(rows[:, :-2], rows[:, 2:]), rows[:, 1:-1])
+        rows = np.maximum(values[:-2], values[2:])
+        np.maximum(rows, values[1:-1], out=rows)
+        values = np.maximum(rows[:, :-2], rows[:, 2:])
+        np.maximum(values, rows[:, 1:-1], out=values)
     return values
