@@ -1,6 +1,9 @@
 """A long delimited file, a block at a time, with its numbers parsed as they are read. It is several times faster."""
 
+from collections import deque
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from itertools import islice
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
@@ -32,7 +35,8 @@ def read_blocks(
     """`typed` is selected from each block, with the columns in `numbers` as floats. Where one holds anything else,
     `as_text` is selected from that block's text."""
     text = dict.fromkeys(file.columns, pl.String)
-    for block in _blocks(file):
+
+    def parsed(block: bytes) -> pl.DataFrame:
         # What a block does not hold need not be looked for.
         settings = file.settings.copy()
         settings["comment_prefix"] = "#" if b"#" in block else None
@@ -40,9 +44,17 @@ def read_blocks(
         settings["encoding"] = "utf8" if block.isascii() else settings["encoding"]
         try:
             rows = pl.scan_csv(block, schema=text | dict.fromkeys(numbers, pl.Float64), **settings)
-            yield tidied(rows).select(typed).collect()
+            return tidied(rows).select(typed).collect()
         except pl.exceptions.ComputeError:
-            yield tidied(pl.scan_csv(block, schema=text, **settings)).select(as_text).collect()
+            return tidied(pl.scan_csv(block, schema=text, **settings)).select(as_text).collect()
+
+    # Two at a time, since part of each runs on one core.
+    with ThreadPoolExecutor(2) as pool:
+        started = (pool.submit(parsed, block) for block in _blocks(file))
+        waiting = deque(islice(started, 2))
+        while waiting:
+            waiting.extend(islice(started, 1))
+            yield waiting.popleft().result()
 
 
 def _blocks(file: Delimited) -> Iterator[bytes]:
