@@ -156,7 +156,7 @@ const isInView = ({ areas = [], lines = [], points = [] }) => [...areas.map(([ri
 
 function drawLegend(close, hasGeography) {
   const marks = new Map();
-  for (const layer of shownLayers().filter((each) => ["sources", "runways", "airfields", "crash_sites"].includes(each.kind))) {
+  for (const layer of shownLayers().filter((each) => ["sources", "runways", "airfields", "tracks", "crash_sites"].includes(each.kind))) {
     if (!marks.has(layer.key) && layer.features.some(isInView)) marks.set(layer.key, swatch(layer.style, isOfPoints(layer)));
   }
   const threshold = view.layers.at(-1).features.find((each) => each.style);
