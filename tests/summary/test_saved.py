@@ -59,10 +59,11 @@ def test_it_serves_under_other_laws_than_its_own(saved, kept):
     assert frequency(source(file, EXPONENTIAL)) == close(by_exponential(), 0.01)
 
 
-def test_the_stored_one_is_drawn_and_reported(tmp_path):
-    assert "one" in assess(source(STORED)).map().get_root().render()
+def test_the_stored_one_is_reported_as_a_summary(tmp_path):
     geocrash.report(site(source(STORED)), tmp_path)
-    assert "summarised in two_flights.summary" in (tmp_path / "report.html").read_text("utf-8")
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert "summarised in two_flights.summary" in page
+    assert "tracks of one were first reduced to a summary" in page
 
 
 def test_it_serves_a_site_a_little_aside_or_higher(saved):

@@ -165,6 +165,11 @@ def methods_section(found: Assessment) -> Iterator[Block]:
     if any(len(own) > _MOST_SOURCES for own in by_model.values()):
         caption += " The table of results names the model of every source."
     yield TextGrid(("Model", "Method", "Basis", "Sources"), rows, caption)
+    if summarised := [each.name for each in found.sources if each.flights and each.flights.summary]:
+        yield Paragraph(
+            f"The recorded tracks of {listed(summarised, _MOST_SOURCES)} were first reduced to a summary: the length "
+            "flown by each class in each cell of ground and layer of height. The model is applied to those cells."
+        )
     if stand_ins := dict.fromkeys(
         each.term.aircraft for own in found.sources for each in own.terms if each.term.is_stand_in
     ):

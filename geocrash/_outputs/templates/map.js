@@ -51,7 +51,7 @@ function draw(layer, feature, height) {
     fill: style.fill > 0 || layer.kind === "context",
   };
   const [rim, inside] = style.is_hollow ? [style.colour, "#fff"] : ["#fff", style.colour];
-  const dot = { ...options, pane: paneAt(490), radius: style.radius, color: rim, weight: 1.2, dashArray: null, fill: true, fillColor: inside, fillOpacity: 1 };
+  const dot = { ...options, pane: paneAt(layer.kind === "site" ? 495 : 490), radius: style.radius, color: rim, weight: 1.2, dashArray: null, fill: true, fillColor: inside, fillOpacity: 1 };
   const line = { ...options, fill: false };
   const shapes = [
     feature.areas && L.polygon(feature.areas, options),
