@@ -48,7 +48,7 @@ def test_three_mile_island(cli, samples, tmp_path, visit):
     fates = {row[0].split()[0]: (row[2], row[4]) for row in rows[1:]}
     assert fates["KMDT"] == ("2.61 mi", "Assessed in KMDT")
     assert fates["V469"] == ("overhead", "Assessed in V469, with example values")
-    assert fates["R-5802E"][1] == "Out of the range of military_airspace"
+    assert fates["R-5802E"][1] == "Out of the range of military_airspace, with example values"
     assert "crash record" in fates["PA95"][1]
     text = page.inner_text("body")
     assert [text.count(part) for part in ("no shape of crashes could be fitted", "`")] == [1, 0]
