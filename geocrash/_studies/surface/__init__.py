@@ -163,6 +163,8 @@ def make_surface(
     parts = [
         (each.name, part) for each in assessment.sources if each.name not in same for part in field_groups(each, grid)
     ]
+    # A law with steps leaves the most exact cells, and the other laws' convolutions can run meanwhile.
+    parts.sort(key=lambda each: each[1].convolution is None or each[1].convolution.law.is_smooth)
     bands = {each.name: same.get(each.name, np.zeros((grid.side, grid.side))) for each in assessment.sources}
     averaged = 0
 

@@ -2,11 +2,12 @@
 
 import math
 import os
+from collections import deque
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain, pairwise
+from itertools import islice
 
 import numpy as np
 import shapely
@@ -21,6 +22,7 @@ Weighted = tuple[float, Field]
 Estimate = tuple[Floats, Floats] | None  # by convolution, with the doubt in each cell
 
 _CELLS_AT_ONCE, _MOST_THREADS = 4096, 4
+_CELLS_AHEAD = 5_000_000
 # Forecasts, not clocks, choose the method, so that every machine gives the same numbers.
 _SECONDS_A_POINT, _SECONDS_A_VERTEX, _SECONDS_AN_INTEGRAL = 2e-6, 1e-8, 1e-7
 
@@ -88,11 +90,16 @@ class FieldGroup:
 
 
 def estimates(groups: Sequence[FieldGroup], negligible: float) -> Iterator[Estimate]:
-    """Each is worked out on another core, while the exact cells of the one before it are."""
-    with ThreadPoolExecutor(1) as pool:
-        started = (pool.submit(each.estimate, negligible) if (each := group.convolution) else None for group in groups)
-        for this, _ in pairwise(chain(started, [None])):
-            yield this.result() if this else None
+    """They are worked out on another core, while the exact cells of those before them are."""
+    pool = ThreadPoolExecutor(1)
+    started = (pool.submit(each.estimate, negligible) if (each := group.convolution) else None for group in groups)
+    try:
+        waiting = deque(islice(started, max(_CELLS_AHEAD // groups[0].grid.side ** 2, 1) if groups else 0))
+        while waiting:
+            waiting.extend(islice(started, 1))
+            yield this.result() if (this := waiting.popleft()) else None
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def field_groups(source: SourceResult, grid: Grid) -> list[FieldGroup]:
