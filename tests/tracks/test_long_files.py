@@ -42,6 +42,8 @@ SAVINGS = {
     "short rows": lambda lines: [lines[0], *(line.removesuffix(",x") for line in lines[1:900]), *lines[900:]],
     "long rows": lambda lines: [*lines[:900], *(line + ",more,cells" for line in lines[900:])],
     "breaks in cells": lambda lines: [line.replace(",x", ',"two\nlines"') for line in lines],
+    "padded labels": lambda lines: [*lines[:900], *(line.replace(",a0", ", a0") for line in lines[900:])],
+    "a blank label": in_row(1500, lambda line: line.replace(line.split(",")[4], "  ")),
     "accents": lambda lines: [line.replace(",x", ",Süd") for line in lines],
 }
 

@@ -22,18 +22,17 @@ class Delimited(NamedTuple):
     columns: list[str]
 
 
-def tidied(frame: pl.LazyFrame) -> pl.LazyFrame:
+def tidied(frame: pl.LazyFrame, but: Sequence[str] = ()) -> pl.LazyFrame:
     """Text is trimmed, and a blank is null."""
-    return frame.with_columns(pl.col(pl.String).str.strip_chars()).with_columns(
-        pl.when(pl.col(pl.String) != "").then(pl.col(pl.String))
-    )
+    text = pl.col(pl.String).exclude(but) if but else pl.col(pl.String)
+    return frame.with_columns(text.str.strip_chars()).with_columns(pl.when(text != "").then(text))
 
 
 def read_blocks(
-    file: Delimited, numbers: Sequence[str], typed: Sequence[pl.Expr], as_text: Sequence[pl.Expr]
+    file: Delimited, numbers: Sequence[str], labels: Sequence[str], typed: Sequence[pl.Expr], as_text: Sequence[pl.Expr]
 ) -> Iterator[pl.DataFrame]:
     """`typed` is selected from each block, with the columns in `numbers` as floats. Where one holds anything else,
-    `as_text` is selected from that block's text."""
+    `as_text` is selected from that block's text. The caller tidies the columns in `labels` itself."""
     text = dict.fromkeys(file.columns, pl.String)
 
     def parsed(block: bytes) -> pl.DataFrame:
@@ -44,7 +43,7 @@ def read_blocks(
         settings["encoding"] = "utf8" if block.isascii() else settings["encoding"]
         try:
             rows = pl.scan_csv(block, schema=text | dict.fromkeys(numbers, pl.Float64), **settings)
-            return tidied(rows).select(typed).collect()
+            return tidied(rows, but=labels).select(typed).collect()
         except pl.exceptions.ComputeError:
             return tidied(pl.scan_csv(block, schema=text, **settings)).select(as_text).collect()
 

@@ -32,7 +32,9 @@ def read(path: Path, options: TrackOptions, notes: Notes) -> Iterator[pl.DataFra
         yield scan.frame.select(columns)
         return
     typed = replace(scan, frame=scan.frame.cast(dict.fromkeys(numbers, pl.Float64), strict=False))
-    yield from read_blocks(scan.file, numbers, _plan(typed, options, Notes())[1], columns)
+    # These repeat from row to row, and each distinct one is tidied later.
+    labels = [key for name, key in find_columns(scan, options).items() if name in ("icao24", "callsign")]
+    yield from read_blocks(scan.file, numbers, labels, _plan(typed, options, Notes())[1], columns)
 
 
 def from_scan(scan: TableScan, options: TrackOptions, notes: Notes) -> pl.LazyFrame:
