@@ -50,7 +50,7 @@ def read_blocks(
     # Two at a time, since part of each runs on one core.
     with ThreadPoolExecutor(2) as pool:
         started = (pool.submit(parsed, block) for block in _blocks(file))
-        waiting = deque(islice(started, 2))
+        waiting = deque(islice(started, 1))
         while waiting:
             waiting.extend(islice(started, 1))
             yield waiting.popleft().result()
