@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from answers import answer, approaches
-from harness import Bench, Row, at_most, require
+from harness import Bench, Row, at_most, require, under_a_gigabyte
 
 
 def run(bench: Bench) -> Iterator[Row]:
@@ -19,4 +19,4 @@ def run(bench: Bench) -> Iterator[Row]:
         work = f"50 over 5 million positions, {form}"
         yield at_most(f"{work}: time", f"{many}; {few}", many.seconds / few.seconds, 11)
         row = at_most(f"{work}: memory", "", many.peak_bytes / few.peak_bytes, 1.5)
-        yield row._replace(goal=f"{row.goal}, under 1 GB", met=row.met and many.peak_bytes < 1e9)
+        yield under_a_gigabyte(row, many)

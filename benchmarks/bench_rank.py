@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from harness import Bench, Row, at_most, geocrash
+from harness import Bench, Row, at_most, geocrash, under_a_gigabyte
 
 ISLAND = "40.153,-76.725"
 RECORD = """format = 1
@@ -32,7 +32,7 @@ def ranked(bench: Bench, site: Path, count: int, what: str) -> Row:
     row = at_most(
         f"`rank`, {count:,} candidates and {what}, over one `assess`", f"{many}; {one}", many.seconds / one.seconds, 20
     )
-    return row._replace(goal=f"{row.goal}, under 1 GB", met=row.met and many.peak_bytes < 1e9)
+    return under_a_gigabyte(row, many)
 
 
 def run(bench: Bench) -> Iterator[Row]:

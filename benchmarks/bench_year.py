@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from answers import approaches
-from harness import Bench, Row, Timing, at_most, geocrash
+from harness import Bench, Row, Timing, at_most, geocrash, under_a_gigabyte
 from inputs import GOESGEN
 
 YEAR, TENTH = 50_000_000, 5_000_000  # positions: 360 days and 36
@@ -45,7 +45,7 @@ def _assess(site: Path, *more: object) -> list[object]:
 
 def _under_a_gigabyte(work: str, ours: Timing, other: Timing, limit: float) -> Row:
     row = at_most(work, f"{ours}; {other}", ours.seconds / other.seconds, limit)
-    return row._replace(goal=f"{row.goal}, under 1 GB", met=row.met and ours.peak_bytes < 1e9)
+    return under_a_gigabyte(row, ours)
 
 
 def _speeds(bench: Bench) -> Iterator[Row]:

@@ -40,6 +40,10 @@ def at_most(work: str, measured: str, ratio: float, limit: float) -> Row:
     return Row(work, measured, ratio, f"at most {limit:g}", ratio <= limit)
 
 
+def under_a_gigabyte(row: Row, timing: Timing) -> Row:
+    return row._replace(goal=f"{row.goal}, under 1 GB", met=row.met and timing.peak_bytes < 1e9)
+
+
 def at_least(work: str, measured: str, ratio: float, limit: float) -> Row:
     return Row(work, measured, ratio, f"at least {limit:g}", ratio >= limit)
 

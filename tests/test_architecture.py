@@ -11,7 +11,7 @@ from geocrash._models.registry import models, traffic_kinds
 PACKAGE = Path(geocrash.__file__).parent
 FOUNDATION = (
     "_version _errors _units _limits _files _notes _memo _table _arrays _projection _altitudes _coordinates _keys"
-    " _pictures"
+    " _pictures _ahead"
 )
 LAYERS = [
     set(FOUNDATION.split()),

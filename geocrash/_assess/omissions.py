@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from geocrash._assess.assessment import Assessment, Screened
 from geocrash._assess.screening import covered_by, names_and_distances, screen_nearby
-from geocrash._notes import Notes, remark
+from geocrash._notes import Notes, count_text, remark
 from geocrash._problem.airfields import family_of
 from geocrash._problem.nearby import KINDS, PLURALS, kinds_without_data
 from geocrash._problem.published import NEARBY
@@ -43,7 +43,7 @@ def _screen_and_note(assessment: Assessment) -> tuple[Screened, ...]:
     for kind in KINDS:
         if left := [each.feature for each in screening if each.is_left_out and each.feature.kind == kind]:
             count = len({each.id for each in left})
-            counts.append(f"{count:,} {kind.replace('_', ' ')}{'' if count == 1 else 's'}")
+            counts.append(count_text(count, kind.replace("_", " ")))
             named = names_and_distances(assessment, left)
             lists.append(f"No source covers the following {PLURALS[kind]} within {within}: {named}.")
     # The lists are never shortened.

@@ -23,30 +23,24 @@ class Edges(NamedTuple):
 
     def seen_from(self, points: Floats) -> tuple[Floats, Floats, Floats]:
         """h, t0 and t1 for each point (rows) and edge (columns). h is positive for a point on the edge's left."""
-        (x, y), (east, north) = self.start.T.copy(), self.ahead.T.copy()
-        dx, dy = x - points[:, :1], y - points[:, 1:]
-        # In place, since new arrays cost more here than the arithmetic does.
-        t0, h = dx * east, np.multiply(dx, north, out=dx)
-        t0 += (spare := dy * north)
-        h -= np.multiply(dy, east, out=dy)
-        return h, t0, np.add(t0, self.length, out=spare)
+        return self._seen(points[:, :1], points[:, 1:])
 
     def each_seen_from(self, rows: Indices, points: Floats) -> tuple[Floats, Floats, Floats]:
         """The same for these edges, each from its own point."""
-        (dx, dy), (east, north) = (self.start.take(rows, axis=0) - points).T, self.ahead.take(rows, axis=0).T
-        t0 = dx * east + dy * north
-        return dx * north - dy * east, t0, t0 + self.length.take(rows)
+        return Edges._make(each.take(rows, axis=0) for each in self)._seen(*points.T)
+
+    def _seen(self, x: Floats, y: Floats) -> tuple[Floats, Floats, Floats]:
+        dx, dy = self.start[:, 0] - x, self.start[:, 1] - y
+        t0 = dx * self.ahead[:, 0] + dy * self.ahead[:, 1]
+        return dx * self.ahead[:, 1] - dy * self.ahead[:, 0], t0, t0 + self.length
 
     def distances(self, points: Floats) -> Floats:
         return edge_distance(*self.seen_from(points))
 
 
 def edge_distance(h: Floats, t0: Floats, t1: Floats) -> Floats:
-    along = np.maximum(t0, 0.0)
-    np.minimum(along, t1, out=along)
-    along *= along
-    along += h * h
-    return np.asarray(np.sqrt(along, out=along))
+    along = np.maximum(np.maximum(t0, -t1), 0)
+    return np.asarray(np.sqrt(h * h + along * along))
 
 
 def edges_between(start: Floats, end: Floats) -> Edges:

@@ -95,9 +95,9 @@ def write_geopackage(tables: Mapping[str, geopandas.GeoDataFrame], path: Path) -
         local = Path(folder, "layers.gpkg")
         for name, (_, table) in zip(_distinct(name for name, _ in parts), parts, strict=True):
             shape = {"geometry_type": "MultiPolygon"} if table.empty else {}
+            own = table.set_crs(_Unregistered(table.crs.to_wkt()), allow_override=True)
             try:
                 # Older copies of QGIS and ArcGIS warn of any version later than 1.2.
-                own = table.set_crs(_Unregistered(table.crs.to_wkt()), allow_override=True)
                 pyogrio.write_dataframe(own, local, layer=name, driver="GPKG", VERSION="1.2", **shape)
             except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
                 raise OSError(0, str(error), str(path)) from None

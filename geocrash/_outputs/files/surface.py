@@ -28,8 +28,7 @@ def write_surface(surface: FrequencySurface, path: Path) -> list[Path]:
     """The GeoTIFF and, beside it, its contours."""
     targets = [path, path.with_name(f"{path.stem}_contours.gpkg")]
     with written_whole(*targets) as (raster, polygons), ThreadPoolExecutor(1) as pool:
-        traced = pool.submit(list, contours(surface))
+        traced = pool.submit(contour_frame, surface)
         write_geotiff(surface, raster)
-        features = [MapFeature(*each) for each in traced.result()]
-        write_geopackage({"contours": frame_of(features, surface.assessment.scene.frame)}, polygons)
+        write_geopackage({"contours": traced.result()}, polygons)
     return targets

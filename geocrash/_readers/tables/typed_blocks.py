@@ -1,13 +1,13 @@
 """A long delimited file, a block at a time, with its numbers parsed as they are read. It is several times faster."""
 
-from collections import deque
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from itertools import islice
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
 import polars as pl
+
+from geocrash._ahead import in_order
 
 _BLOCK_BYTES = 8_000_000
 _LONGEST_CELL = 1_000_000  # bytes; a quotation mark that stays open for longer is a stray one
@@ -49,11 +49,7 @@ def read_blocks(
 
     # Two at a time, since part of each runs on one core.
     with ThreadPoolExecutor(2) as pool:
-        started = (pool.submit(parsed, block) for block in _blocks(file))
-        waiting = deque(islice(started, 1))
-        while waiting:
-            waiting.extend(islice(started, 1))
-            yield waiting.popleft().result()
+        yield from in_order(lambda block: pool.submit(parsed, block), Future.result, _blocks(file), 1)
 
 
 def _blocks(file: Delimited) -> Iterator[bytes]:

@@ -171,7 +171,7 @@ def make_surface(
     def report(number: int, share: float) -> None:
         progress(round(1000 * (number + share)), 1000 * len(parts))
 
-    for number, estimate in enumerate(estimates([part for _, part in parts], negligible)):
+    for number, estimate in enumerate(estimates([part for _, part in parts], grid, negligible)):
         name, part = parts[number]
         values, left = part.values(estimate, time_budget_s, partial(report, number))
         bands[name] += values

@@ -2,16 +2,15 @@
 
 import math
 import os
-from collections import deque
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
 
 import numpy as np
 import shapely
 
+from geocrash._ahead import in_order
 from geocrash._arrays import Floats, Indices
 from geocrash._assess.assessment import SourceResult
 from geocrash._models.fields import Field, LawField
@@ -89,17 +88,15 @@ class FieldGroup:
             pool.shutdown(cancel_futures=True)
 
 
-def estimates(groups: Sequence[FieldGroup], negligible: float) -> Iterator[Estimate]:
+def estimates(groups: Sequence[FieldGroup], grid: Grid, negligible: float) -> Iterator[Estimate]:
     """They are worked out on another core, while the exact cells of those before them are."""
-    pool = ThreadPoolExecutor(1)
-    started = (pool.submit(each.estimate, negligible) if (each := group.convolution) else None for group in groups)
-    try:
-        waiting = deque(islice(started, max(_CELLS_AHEAD // groups[0].grid.side ** 2, 1) if groups else 0))
-        while waiting:
-            waiting.extend(islice(started, 1))
-            yield this.result() if (this := waiting.popleft()) else None
-    finally:
-        pool.shutdown(cancel_futures=True)
+
+    def estimate(convolution: Convolution | None) -> Estimate:
+        return None if convolution is None else convolution.estimate(negligible)
+
+    convolutions, ahead = (each.convolution for each in groups), max(_CELLS_AHEAD // grid.side**2, 1)
+    with ThreadPoolExecutor(1) as pool:
+        yield from in_order(lambda each: pool.submit(estimate, each), Future.result, convolutions, ahead)
 
 
 def field_groups(source: SourceResult, grid: Grid) -> list[FieldGroup]:

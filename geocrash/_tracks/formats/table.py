@@ -34,7 +34,9 @@ def read(path: Path, options: TrackOptions, notes: Notes) -> Iterator[pl.DataFra
     typed = replace(scan, frame=scan.frame.cast(dict.fromkeys(numbers, pl.Float64), strict=False))
     # These repeat from row to row, and each distinct one is tidied later.
     labels = [key for name, key in find_columns(scan, options).items() if name in ("icao24", "callsign")]
-    yield from read_blocks(scan.file, numbers, labels, _plan(typed, options, Notes())[1], columns)
+    # The time is passed on, since choosing the order of day and month reads the whole file.
+    _, typed_columns, _ = _plan(typed, options, Notes(), time=columns[0])
+    yield from read_blocks(scan.file, numbers, labels, typed_columns, columns)
 
 
 def from_scan(scan: TableScan, options: TrackOptions, notes: Notes) -> pl.LazyFrame:
@@ -42,7 +44,9 @@ def from_scan(scan: TableScan, options: TrackOptions, notes: Notes) -> pl.LazyFr
     return scan.frame.select(columns)
 
 
-def _plan(scan: TableScan, options: TrackOptions, notes: Notes) -> tuple[TableScan, list[pl.Expr], list[str]]:
+def _plan(
+    scan: TableScan, options: TrackOptions, notes: Notes, time: pl.Expr | None = None
+) -> tuple[TableScan, list[pl.Expr], list[str]]:
     """The common table's columns, the scan to select them from, and its keys that should hold nothing but numbers."""
     found = find_columns(scan, options)
     altitudes = altitude_columns(scan, found, options, notes)
@@ -50,7 +54,8 @@ def _plan(scan: TableScan, options: TrackOptions, notes: Notes) -> tuple[TableSc
         halves = pl.col(found["position"]).cast(pl.String).str.extract_all(r"[^\s,;()\[\]]+")
         scan = with_text(scan, lat=halves.list.get(0, null_on_oob=True), lon=halves.list.get(1, null_on_oob=True))
         found |= {"lat": "lat", "lon": "lon"}
-    scan, time = _time(scan, found, options, notes)
+    if time is None:
+        scan, time = _time(scan, found, options, notes)
     kinds = scan.frame.collect_schema()
     texts = [name for name in (*FACTS, "registration") if name in found]
     columns = [

@@ -4,17 +4,14 @@ import os
 import re
 import uuid
 import warnings
-from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
+from geocrash._ahead import Answer, Task, in_order
 from geocrash._errors import InputError
-
-Task = TypeVar("Task")
-Answer = TypeVar("Answer")
 
 CONNECT_SECONDS = 10.0
 WORKER_SECONDS = 60.0
@@ -54,25 +51,7 @@ def run_all(work: Callable[[Task], Answer], tasks: Iterable[Task], client: Any) 
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     threads = min(cores, _MOST_THREADS)
     with ThreadPoolExecutor(threads) as pool:
-        yield from _in_order(lambda task: pool.submit(work, task), lambda future: future.result(), tasks, threads + 1)
-
-
-def _in_order(
-    submit: Callable[[Task], Any], wait: Callable[[Any], Answer], tasks: Iterable[Task], ahead: int
-) -> Iterator[Answer]:
-    pending: deque[Any] = deque()
-    try:
-        for task in tasks:
-            pending.append(submit(task))
-            if len(pending) > ahead:
-                yield wait(pending[0])
-                pending.popleft()
-        while pending:
-            yield wait(pending[0])
-            pending.popleft()
-    finally:  # After an error or Ctrl-C, nothing is left running.
-        for future in pending:
-            future.cancel()
+        yield from in_order(lambda task: pool.submit(work, task), lambda future: future.result(), tasks, threads + 1)
 
 
 def _on_cluster(work: Callable[[Task], Answer], tasks: Iterable[Task], client: Any) -> Iterator[Answer]:
@@ -96,7 +75,7 @@ def _on_cluster(work: Callable[[Task], Answer], tasks: Iterable[Task], client: A
                 _threads(client)
 
     try:
-        yield from _in_order(submit, wait, tasks, 2 * _threads(client))
+        yield from in_order(submit, wait, tasks, 2 * _threads(client))
     except (KilledWorker, CancelledError, OSError, ImportError) as error:
         raise InputError(
             f"the cluster did not finish the scan ({type(error).__name__}: {error})",
