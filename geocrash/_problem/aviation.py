@@ -40,6 +40,7 @@ class Airport:
     # Take-offs plus landings a year, by "air_carrier", "air_taxi", "general_aviation" and "military". Empty if unknown.
     movements: Mapping[str, float] = field(default_factory=dict, hash=False)
     movements_origin: str = ""  # the file, and the year that the counts end in
+    is_military: bool = False  # by its owner or its name; civil aircraft may share it
 
 
 class Leg(NamedTuple):

@@ -34,6 +34,7 @@ class ListedAirport(NamedTuple):
     variation: float | None = None  # magnetic, in degrees east
     movements: Mapping[str, float] | None = None
     movements_origin: str = ""
+    owner: str = ""  # the FAA's code for the type of ownership
 
 
 class AirportList(ABC):

@@ -13,6 +13,7 @@ from geocrash._problem.nearby import airport_distances
 from geocrash._projection import GEOD, Frame
 from geocrash._readers.aviation.airport_lists import AirportList, ListedAirport, matched
 from geocrash._readers.aviation.globe import on_sphere, rows_within
+from geocrash._readers.aviation.military_fields import is_military
 from geocrash._readers.aviation.runways import FARTHEST_END, ListedRunway, completed, placed
 
 _Value = TypeVar("_Value")
@@ -99,6 +100,7 @@ class Airports:
             has_tower=_first(entry.has_tower for entry in entries),
             movements=counted.movements or {},
             movements_origin=counted.movements_origin,
+            is_military=is_military(_first(entry.owner or None for entry in entries), (each.name for each in entries)),
         )
 
 

@@ -26,6 +26,7 @@ _COLUMNS = {
     "lon": "ARPLONGITUDE ARPLONGITUDES ARP_LONGITUDE_DD ARP_LONGITUDE",
     "elevation": "ARPELEVATION ELEVATION",
     "variation": "MAGNETICVARIATION MAGNETIC_VARIATION",
+    "owner": "OWNERSHIP",
     "tower": "ATCT",
     "air carrier": "OPERATIONSCOMMERCIAL COMMERCIAL_OPERATIONS",
     "commuter": "OPERATIONSCOMMUTER COMMUTER_OPERATIONS",
@@ -87,6 +88,7 @@ class Form5010(AirportList):
             variation=float(variation[1]) * (1 if variation[2] == "E" else -1) if variation else None,
             movements=movements if is_counted else None,
             movements_origin=f"form 5010 in {self._sheet.path.name}, {self._period(record)}" if is_counted else "",
+            owner=record["owner"].upper(),
         )
 
     def _count(self, record: Record, part: str) -> float:

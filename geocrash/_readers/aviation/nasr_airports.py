@@ -67,7 +67,8 @@ class NasrAirports(AirportList):
     may_be_complete = True
 
     def __init__(self, base: AviationSheet, runways: NasrRunways) -> None:
-        self._table, self._runways = base.read([*_BASE, *_PLACE, "MAG_VARN", "MAG_HEMIS"]).filled("ARPT_ID"), runways
+        self._table = base.read([*_BASE, *_PLACE, "MAG_VARN", "MAG_HEMIS", "OWNERSHIP_TYPE_CODE"]).filled("ARPT_ID")
+        self._runways = runways
         self.lonlat = np.column_stack([self._table.numbers(name) for name in _PLACE])
         self.is_closed = self._table.is_in("ARPT_STATUS", CLOSED)
         self.is_heliport = self._table.is_in("SITE_TYPE_CODE", ["H"])
@@ -98,4 +99,5 @@ class NasrAirports(AirportList):
             runways,
             record["TWR_TYPE_CODE"].startswith("ATCT") if record["TWR_TYPE_CODE"] else None,
             -variation if variation and record["MAG_HEMIS"] == "W" else variation,
+            owner=record["OWNERSHIP_TYPE_CODE"],
         )
