@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -12,13 +13,18 @@ from scipy import integrate
 import geocrash
 from geocrash._errors import InputError
 from geocrash._problem.aviation import Airport, Runway
-from geocrash._readers.record import shipped_shape
+from geocrash._readers.record import FACTS_FILE, read_facts, shipped_folder
 
 FORMS = Path(__file__).parent / "airports" / "format_1"
 CLASSES = "ga_piston ga_turboprop ga_turbojet air_taxi air_carrier helicopter small_military large_military".split()  # noqa: SIM905
 # Aircraft of no size, so that the effective area is the pad's own.
 POINTS = {name: {"wingspan": "0 m", "cot_impact_angle": 0, "skid": "0 m"} for name in CLASSES}
 LENGTH = 2000.0
+
+
+@cache
+def shipped_shape():
+    return read_facts(shipped_folder() / FACTS_FILE).shape
 
 
 def lonlat(x, y):
@@ -52,6 +58,9 @@ class Aviation:
         return True
 
     def may_gain_movements(self, frame):
+        return True
+
+    def is_american(self, frame):
         return True
 
     def airports_near(self, frame, radius):

@@ -43,8 +43,9 @@ def rank(
         On the index of `candidates`: ``rank``, where 1 has the lowest frequency, ``site``, ``lat``, ``lon``,
         ``frequency_per_year``, ``exceeds_threshold``, ``density_per_m2_year`` of all classes at the point, and
         ``frequency_per_year:SOURCE`` for each source. ``example_share`` and ``stand_in_share`` say what the total
-        rests on, and ``airports_not_assessed`` names those within 20 mi that no source covers. A candidate that cannot
-        be assessed has no figures, and its ``reason`` says why.
+        rests on, and ``airports_not_assessed`` names those within 20 mi that no source covers. ``verdict`` is that of
+        `assess`, with a few words in ``why_incomplete``, and ``frequency_without_credits_per_year`` shows what credits
+        take off. A candidate that cannot be assessed has no figures, and its ``reason`` says why.
 
     Examples
     --------

@@ -4,11 +4,12 @@ import json
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas
 
 from geocrash._api.common import data_frame
 from geocrash._assess.assessment import Assessment
-from geocrash._assess.rows import SourceRow
+from geocrash._assess.rows import BreakEvenRow, CreditRow, ScreenedRow, SourceRow
 from geocrash._outputs.files.summary import summary
 from geocrash._outputs.headline import depends_on_method, headline, span_text
 from geocrash._outputs.text import json_text
@@ -20,6 +21,12 @@ if TYPE_CHECKING:
     import geopandas
 
     from geocrash._studies.surface import FrequencySurface
+
+
+def _with_numbers(table: Table[Any]) -> pandas.DataFrame:
+    """A column that has a unit holds numbers, even if it is empty."""
+    frame = data_frame(table)
+    return frame.astype(dict.fromkeys(frame.attrs["units"], float))
 
 
 class Result:
@@ -54,8 +61,39 @@ class Result:
 
     @property
     def exceeds_threshold(self) -> bool:
-        """The verdict: whether the frequency is above the threshold."""
+        """Whether the frequency is above the threshold. If it is not, `verdict` says whether that is a conclusion."""
         return self._assessment.exceeds_threshold
+
+    @property
+    def verdict(self) -> str:
+        """One of ``"below"``, ``"exceeds"`` and ``"incomplete"``.
+
+        It is incomplete if the frequency is not above the threshold, but no traffic was counted, a feature failed a
+        screen and has no frequency, or what was not counted would take the total over. `headline` says which.
+        """
+        return self._assessment.verdict
+
+    @property
+    def screening(self) -> pandas.DataFrame:
+        """A row for each airport, route and airspace within 20 mi, with its ``outcome`` and its frequency.
+
+        One that was not counted, or has an example, has a ``break_even_per_year``: the traffic at which the total
+        would reach the threshold.
+        """
+        return _with_numbers(table_of(ScreenedRow, (each.row() for each in self._assessment.screening)))
+
+    @property
+    def break_even(self) -> pandas.DataFrame:
+        """A row for the traffic of each feature that was not counted, or is an example, with the largest first.
+
+        It has the ``traffic_per_year`` that was tried, the frequency that this gives, and the ``break_even_per_year``.
+        """
+        return _with_numbers(table_of(BreakEvenRow, (each.row() for each in self._assessment.break_even)))
+
+    @property
+    def credits(self) -> pandas.DataFrame:
+        """A row for each ``factor``, ``exclude``, ``in_use`` and shielding that lowers the total, with its size."""
+        return _with_numbers(table_of(CreditRow, (each.row() for each in self._assessment.credits_taken)))
 
     @property
     def margin(self) -> float:
@@ -68,8 +106,7 @@ class Result:
 
         The frequencies sum to the total.
         """
-        table = data_frame(table_of(SourceRow, (each.row() for each in self._assessment.sources)))
-        return table.astype(dict.fromkeys(table.attrs["units"], float))
+        return _with_numbers(table_of(SourceRow, (each.row() for each in self._assessment.sources)))
 
     @property
     def contributions(self) -> pandas.DataFrame:
@@ -84,10 +121,14 @@ class Result:
         """A row for each structure, with its ``count`` and the ``frequency_per_year`` of impacts on all of that count.
 
         The frequencies sum to the total. The columns ``frequency_per_year:NAME`` give the part from each source.
+        With swept areas, ``unshielded_frequency_per_year`` is the structure's frequency if it stood alone.
         """
         table = data_frame(self._assessment.structures().only("structure", "count", "frequency_per_year"))
         parts = {f"frequency_per_year:{each.name}": each.by_structure for each in self._assessment.sources}
         table.attrs["units"] |= dict.fromkeys(parts, "/yr")
+        if self._assessment.scene.is_swept and (credits := self._assessment.credits):
+            parts["unshielded_frequency_per_year"] = np.array(credits.alone)
+            table.attrs["units"]["unshielded_frequency_per_year"] = "/yr"
         return table.assign(**parts)
 
     @property
@@ -110,7 +151,7 @@ class Result:
         """The sentences that must go with the verdict.
 
         They give the range over the site's methods, how much of the total rests on stand-ins, examples or synthetic
-        data, and what it leaves out.
+        data, and what it leaves out. Where they apply, more follow on what was not counted and on the credits taken.
         """
         return headline(self._assessment)
 
@@ -184,8 +225,9 @@ class Result:
         if found.other_methods:
             depends = ", and the verdict depends on the method" if depends_on_method(found.methods) else ""
             methods = f"; {len(found.methods)} methods give {span_text(found.methods)}{depends}"
+        against = ", against" if found.verdict == "incomplete" else ""
         return (
             f"<Result {found.site!r}, case {found.case!r}: {frequency_text(found.frequency)} a year, "
-            f"{verdict_word(found)} the threshold of {frequency_text(found.threshold)}{methods}; "
+            f"{verdict_word(found)}{against} the threshold of {frequency_text(found.threshold)}{methods}; "
             f"{len(self.warnings)} warnings>"
         )

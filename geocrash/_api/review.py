@@ -13,6 +13,7 @@ from rasterio.transform import Affine
 from geocrash._api.common import documented, require, warn_all
 from geocrash._api.sites import SiteLike, inputs_of
 from geocrash._assess.calculate import assess_fully, assess_total
+from geocrash._assess.verdict import in_full
 from geocrash._errors import located
 from geocrash._files import at_home
 from geocrash._keys.values import as_list, number
@@ -179,7 +180,8 @@ def surface(
     True
     """
     grid = grid_within(parse_length(within, "within"), parse_length(cell, "cell"))
-    found = Surface(make_surface(assess_total(inputs_of(site, case, changes), Scanning(client), grid.corner), grid))
+    assessment = in_full(assess_total(inputs_of(site, case, changes), Scanning(client), grid.corner))
+    found = Surface(make_surface(assessment, grid))
     warn_all(found.warnings)
     return found
 

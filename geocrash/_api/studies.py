@@ -40,8 +40,8 @@ def compare(
     Returns
     -------
     DataFrame
-        A row for each case, with ``frequency_per_year``, ``exceeds_threshold``, and its ``ratio`` to the case that it
-        extends. Each source has the columns ``frequency_per_year:NAME`` and ``ratio:NAME``.
+        A row for each case, with ``frequency_per_year``, ``exceeds_threshold``, ``verdict``, and its ``ratio`` to the
+        case that it extends. Each source has the columns ``frequency_per_year:NAME`` and ``ratio:NAME``.
         ``attrs["verdict_depends_on_method"]`` says whether the verdicts differ.
 
     Examples

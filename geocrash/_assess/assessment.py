@@ -1,7 +1,7 @@
 """What an assessment found. Lengths are metres and rates are per year."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
@@ -11,11 +11,13 @@ from shapely.geometry.base import BaseGeometry
 
 from geocrash._arrays import Floats
 from geocrash._assess.advisories import Advisory, advisories, grouped
-from geocrash._assess.rows import AreaRow, ContributionRow, SourceRow, StructureRow
+from geocrash._assess.findings import BreakEven, Completeness, Credit, Credits, Verdict, verdict_of
+from geocrash._assess.rows import AreaRow, ContributionRow, ScreenedRow, SourceRow, StructureRow
 from geocrash._models.terms import STAND_IN, Model, Part, Term
 from geocrash._models.traffic.kinds import Traffic
 from geocrash._notes import Notes
 from geocrash._problem.airfields import AirfieldMovements, Airfields, family_of
+from geocrash._problem.aviation import Airport
 from geocrash._problem.facility import Facility
 from geocrash._problem.nearby import NearbyFeature
 from geocrash._problem.scene import Scene
@@ -68,6 +70,7 @@ class SourceResult:
     nearest: float | None  # from the location
     whole_path: float | None  # the frequency if crossings counted along their whole paths
     tables: dict[str, Table[Any]]
+    uncounted: Sequence[AirfieldMovements] = ()  # those of its movements that it has no rate for
 
     @property
     def name(self) -> str:
@@ -143,7 +146,7 @@ class SourceResult:
             return False
         return self.nearest > self.range + self.source.facility.outer_radius
 
-    @property
+    @cached_property
     def movements(self) -> list[AirfieldMovements]:
         return list(self.source.traffic_as(Traffic).movements_used(self.source))
 
@@ -204,6 +207,7 @@ class Check(NamedTuple):
     passed: bool | None  # None for a count with no limit
     summary: str
     values: dict[str, Any]
+    has_frequency: bool = True  # some source counts the crashes of what it screens
 
 
 class OtherHazard(NamedTuple):
@@ -224,7 +228,9 @@ class WorstPoint(NamedTuple):
     frequency: float
 
 
-Outcome = Literal["assessed", "out of range", "past crashes only", "controlled airspace", "not assessed"]
+Outcome = Literal[
+    "assessed", "partly assessed", "out of range", "past crashes only", "controlled airspace", "not assessed"
+]
 
 
 class Screened(NamedTuple):
@@ -234,10 +240,35 @@ class Screened(NamedTuple):
     outcome: Outcome
     sources: tuple[str, ...]
     frequency: float | None = None
+    break_even: BreakEven | None = None
+
+    @property
+    def sources_counting(self) -> tuple[str, ...]:
+        return self.sources if self.outcome in ("assessed", "partly assessed") else ()
 
     @property
     def is_left_out(self) -> bool:
         return self.outcome in ("past crashes only", "not assessed")
+
+    @property
+    def has_no_source(self) -> bool:
+        return self.outcome == "past crashes only" or (self.outcome == "not assessed" and not self.sources)
+
+    def row(self) -> ScreenedRow:
+        near, entry = self.feature, self.break_even and self.break_even.row()
+        return ScreenedRow(
+            kind=near.kind,
+            id=near.id,
+            name=near.name,
+            distance_m=near.distance_m,
+            bearing_deg=near.bearing_deg,
+            clearance_m=near.clearance_m,
+            outcome=self.outcome,
+            sources=list(self.sources),
+            frequency_per_year=self.frequency,
+            break_even_per_year=entry["break_even_per_year"] if entry else None,
+            break_even_unit=entry["unit"] if entry else None,
+        )
 
 
 @dataclass(frozen=True)
@@ -254,6 +285,8 @@ class Assessment:
     other_methods: tuple["Assessment", ...] = ()  # the default, those in no group and those shown, less this one
     methods_not_run: tuple[str, ...] = ()
     screening: tuple[Screened, ...] = ()
+    completeness: Completeness | None = None  # these two are worked out by `verdict.py`
+    credits: Credits | None = None
 
     @property
     def scene(self) -> Scene:
@@ -291,6 +324,38 @@ class Assessment:
     @property
     def exceeds_threshold(self) -> bool:
         return self.frequency > self.threshold
+
+    @property
+    def verdict(self) -> Verdict:
+        if self.exceeds_threshold:
+            return "exceeds"
+        assert self.completeness is not None, "a total alone cannot be called below the threshold"
+        uncounted, failed = self.completeness.uncounted_frequency, self.completeness.failed_screens
+        return verdict_of(self.frequency, self.threshold, uncounted, fails_screen=bool(failed))
+
+    @property
+    def break_even(self) -> Sequence[BreakEven]:
+        return () if self.completeness is None else self.completeness.break_even
+
+    @property
+    def credits_taken(self) -> Sequence[Credit]:
+        return () if self.credits is None else self.credits.taken
+
+    @property
+    def frequency_without_credits(self) -> float:
+        assert self.credits is not None
+        return self.credits.total_without
+
+    def movements_counted(self, airport: Airport) -> float | None:
+        """Those in the total. None if its sources do not tell their movements by airport."""
+        signed = [
+            sign * each.per_year
+            for result in self.sources
+            for sign, flown in ((1, result.movements), (-1, result.uncounted))
+            for each in flown
+            if each.airfield.airport == airport
+        ]
+        return round(math.fsum(signed), 6) if signed else None
 
     @property
     def margin(self) -> float:
@@ -340,6 +405,11 @@ class Assessment:
     def has_examples(self, source: SourceResult) -> bool:
         return any(key.startswith(f"{source.source.key()}.") for key in self.inputs.examples)
 
+    def has_example_traffic(self, result: SourceResult, aircraft: str) -> bool:
+        paths = (path for name, path in result.source.traffic_as(Traffic).classes_named() if name == aircraft)
+        keys = (result.source.key(*path).removesuffix(".aircraft") for path in paths)
+        return any(f"{each}.".startswith(f"{key}.") for key in keys for each in self.inputs.examples)
+
     @property
     def example_share(self) -> float:
         """Of the total, from sources that still have an example value. One for a class concerns that class alone."""
@@ -354,6 +424,14 @@ class Assessment:
     @property
     def stand_in_share(self) -> float:
         return self._share(lambda _, term: term.is_stand_in)
+
+    @cached_property
+    def us_rates_abroad_share(self) -> float:
+        """Of the total, from crash rates that were measured in the United States, if the site lies elsewhere."""
+        share = self._share(lambda _, term: any(factor.is_us_rate for factor in term.factors))
+        return (
+            0.0 if not share or replace(self.reader, notes=Notes()).aviation().is_american(self.scene.frame) else share
+        )
 
     @property
     def synthetic_share(self) -> float:
@@ -402,7 +480,7 @@ class Assessment:
         """Screens by distance and counts of crossings each have columns of their own."""
         rows = [
             {"name": name, "kind": kind, "passed": passed, "summary": text, **more}
-            for name, kind, passed, text, more in self.checks
+            for name, kind, passed, text, more, _ in self.checks
         ]
         return table_from(rows)
 
@@ -414,6 +492,7 @@ class Assessment:
                 "structure": structure.name,
                 "count": structure.count,
                 "frequency_per_year": math.fsum(own[number] for own in by_source.values()),
+                "unshielded_frequency_per_year": None if self.credits is None else self.credits.alone[number],
                 "sources": [{"source": name, "frequency_per_year": own[number]} for name, own in by_source.items()],
             }
             for number, structure in enumerate(self.facility.structures)

@@ -5,7 +5,7 @@ from functools import partial
 
 from geocrash._assess.assessment import Assessment, OtherHazard, SourceResult
 from geocrash._assess.checks import run_checks
-from geocrash._assess.omissions import with_omissions
+from geocrash._assess.verdict import in_full, judged
 from geocrash._assess.weighing import assess_source
 from geocrash._assess.worst_point import find_worst_point
 from geocrash._errors import InputError, all_at_once, located
@@ -57,10 +57,11 @@ def threshold_of(inputs: Inputs) -> tuple[float, float | None]:
 
 
 def assess_fully(inputs: Inputs, scanning: Scanning | None = None) -> Assessment:
-    """With the checks, the worst point, what is left out, and the site's other methods."""
-    assessment = with_omissions(assess_total(inputs, scanning, brief=False))
+    """With the checks, the verdict and what goes with it, the worst point, and the site's other methods."""
+    assessment = assess_total(inputs, scanning, brief=False)
     with located(file=inputs.label):
         checks = run_checks(assessment)
+        assessment = in_full(assessment, checks)
     worst = find_worst_point(assessment)
     if worst.frequency > assessment.threshold and not assessment.exceeds_threshold and inputs.spec.extent:
         assessment.notes.warn(
@@ -76,7 +77,7 @@ def with_other_cases(assessment: Assessment) -> Assessment:
     for case in dict.fromkeys([*shown, *methods]):
         try:
             own = select(inputs.document, case, inputs.changes)
-            found[case] = assess_total(own, assessment.reader.scanning, cautions=case in shown)
+            found[case] = judged(assess_total(own, assessment.reader.scanning, cautions=case in shown))
         except InputError as error:
             if case in shown and not inputs.changes:
                 raise

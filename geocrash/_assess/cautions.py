@@ -62,6 +62,12 @@ def _estimate(facility: Facility, terms: Iterable[Term]) -> float:
     return math.fsum(term.coefficient * _at(facility, term.field, points) @ areas for term, points, areas in places)
 
 
+def rough_frequency(facility: Facility, term: Term) -> float:
+    """As `_estimate`, of a term that will not be asked about again. It is exact for a site that is a point."""
+    points, areas = _places(facility, term.aircraft)
+    return float(term.coefficient * term.field.at(points) @ areas)
+
+
 def _at(facility: Facility, field: Field, points: Floats) -> Floats:
     if field.identity is None:
         return field.at(points)

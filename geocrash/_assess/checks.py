@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -11,12 +13,14 @@ from geocrash._assess.assessment import Assessment, Check, SourceResult
 from geocrash._assess.doubted_checks import doubts_of, levels_of, place_of
 from geocrash._errors import InputError, located
 from geocrash._keys.validation import dotted
-from geocrash._notes import count_text, remark, too_low
+from geocrash._notes import Notes, count_text, remark, too_low
+from geocrash._problem.airfields import SAME_PLACE, family_of
 from geocrash._problem.facility import Facility
 from geocrash._problem.sources import Source
 from geocrash._problem.tracks.geometry import crossing
 from geocrash._problem.tracks.recorded import RecordedFlights
 from geocrash._problem.tracks.trackset import HELICOPTER
+from geocrash._projection import LOCATION
 from geocrash._site.flights import read_flights
 from geocrash._site.reader import SiteReader
 from geocrash._site.schema import SCREENS, CheckSpec
@@ -25,17 +29,13 @@ from geocrash._tracks.crossings import limits_above_sea
 
 def run_checks(assessment: Assessment) -> tuple[Check, ...]:
     reader, facility, checks = assessment.reader, assessment.facility, list(_implied(assessment))
-    by_name = {result.name: result for result in assessment.every_source}
-    for name, spec in reader.inputs.spec.checks.items():
-        if spec.source is not None and spec.source not in by_name:
-            continue  # This case has switched the source off.
-        result = by_name.get(spec.source or "")
+    for name, spec, result in _stated(assessment):
         with located(place=dotted(("checks", name))):
             if spec.kind == "crossings":
-                checks.append(_count_crossings(reader, name, spec, by_name[spec.source or ""]))
+                assert result is not None
+                checks.append(_count_crossings(reader, name, spec, result))
             else:
-                clearance = _clearance(reader, facility, name, spec, result)
-                checks.append(_screen(facility, name, spec.kind, clearance, spec.distance))
+                checks.append(_stated_screen(assessment, reader, name, spec, result))
             if checks[-1].passed is not False:
                 outcome = "is met" if checks[-1].passed else "was counted"
                 for doubt in doubts_of(reader, facility, name, spec, result.source if result else None):
@@ -48,6 +48,30 @@ def run_checks(assessment: Assessment) -> tuple[Check, ...]:
     return tuple(checks)
 
 
+def run_screens(assessment: Assessment) -> list[Check]:
+    """The screens alone, for a verdict. They note nothing, and one that has nothing to measure from is passed over."""
+    reader, screens = replace(assessment.reader, notes=Notes()), list(_implied(assessment))
+    for name, spec, result in _stated(assessment):
+        if spec.kind != "crossings":
+            with suppress(InputError):
+                screens.append(_stated_screen(assessment, reader, name, spec, result))
+    return screens
+
+
+def _stated(assessment: Assessment) -> Iterator[tuple[str, CheckSpec, SourceResult | None]]:
+    """The site file's checks, less those of a source that this case has switched off."""
+    by_name = {result.name: result for result in assessment.every_source}
+    for name, spec in assessment.inputs.spec.checks.items():
+        if spec.source is None or spec.source in by_name:
+            yield name, spec, by_name.get(spec.source or "")
+
+
+def _counts(result: SourceResult, kind: str) -> bool:
+    """Whether the source has traffic of the sort that this kind of screen is about."""
+    classes = {family_of(result.source.fleet, each.term.aircraft) for each in result.terms if each.term.coefficient}
+    return HELICOPTER in classes if kind == "helicopter" and result.flights is not None else bool(classes)
+
+
 def _implied(assessment: Assessment) -> Iterator[Check]:
     """The screens that go with a model or with helicopters in tracks, unless the site file has its own."""
     facility = assessment.facility
@@ -55,17 +79,20 @@ def _implied(assessment: Assessment) -> Iterator[Check]:
     for result in assessment.every_source:
         for row in map(dict, result.model.screens(result.source)):
             name, passed, summary = (row.pop(key) for key in ("name", "passed", "summary"))
-            yield Check(f"{result.name}: {name}", result.model.name, passed, summary, row)
+            terms = (each for source in assessment.sources for each in source.terms if each.term.feature == name)
+            is_counted = any(each.frequency for each in terms)
+            yield Check(f"{result.name}: {name}", result.model.name, passed, summary, row, is_counted)
         if result.name in stated:
             continue
         if result.flights is not None and (result.flights.classes == HELICOPTER).any():
-            yield _screen(
-                facility, result.name, "helicopter", _helicopter_clearance(result.source, result.flights), None
-            )
+            kind, clearance = "helicopter", _helicopter_clearance(result.source, result.flights)
         elif result.model.screen is not None and result.geometry is not None:
             is_military = any(kind == "military_route" for kind, _ in result.source.covers)
             kind = "military_route" if is_military else result.model.screen
-            yield _screen(facility, result.name, kind, float(facility.clearance(result.geometry)), None)
+            clearance = float(facility.clearance(result.geometry))
+        else:
+            continue
+        yield _screen(facility, result.name, kind, clearance, None, _counts(result, kind))
 
 
 def _helicopter_clearance(source: Source, flights: RecordedFlights) -> float:
@@ -75,21 +102,40 @@ def _helicopter_clearance(source: Source, flights: RecordedFlights) -> float:
     return float(source.facility.clearance(own.lines()).min(initial=math.inf))
 
 
-def _clearance(
+def _stated_screen(
+    assessment: Assessment, reader: SiteReader, name: str, spec: CheckSpec, result: SourceResult | None
+) -> Check:
+    facility = assessment.facility
+    if result is not None and result.flights is not None and spec.kind == "helicopter":
+        radius, is_summarised = facility.radius + (spec.distance or 0), result.flights.summary is not None
+        flights = read_flights(reader, result.source, radius, may_summarise=is_summarised)
+        clearance, counting = _helicopter_clearance(result.source, flights), [result]
+    else:
+        geometry = _screened_place(reader, facility, name, spec, result)
+        clearance = max(float(facility.clearance(geometry)) - (spec.width or 0) / 2, 0)
+        counting = [result] if result else [each for each in assessment.sources if _flies_at(each, spec, geometry)]
+    return _screen(
+        facility, name, spec.kind, clearance, spec.distance, any(_counts(each, spec.kind) for each in counting)
+    )
+
+
+def _flies_at(result: SourceResult, spec: CheckSpec, geometry: BaseGeometry) -> bool:
+    """Whether a source stands for what a check with a place of its own screens. A region's traffic does not."""
+    if result.flights is not None:
+        return result.frequency > 0
+    if result.geometry is None or result.kind == "regional":
+        return False
+    if result.kind == "area":
+        return bool(result.geometry.area <= 2 * geometry.area and result.geometry.intersects(geometry))
+    nearest = shapely.get_point(shapely.shortest_line(geometry, LOCATION), 0)
+    return bool(result.geometry.distance(nearest) <= SAME_PLACE + (spec.width or 0) / 2)
+
+
+def _screened_place(
     reader: SiteReader, facility: Facility, name: str, spec: CheckSpec, result: SourceResult | None
-) -> float:
+) -> BaseGeometry:
     scene = facility.scene
     geometry: BaseGeometry | None = None
-    if result is not None and result.flights is not None and spec.kind == "helicopter":
-        return _helicopter_clearance(
-            result.source,
-            read_flights(
-                reader,
-                result.source,
-                facility.radius + (spec.distance or 0),
-                may_summarise=result.flights.summary is not None,
-            ),
-        )
     if result is not None:
         geometry = result.geometry
     elif spec.point is not None:
@@ -103,10 +149,12 @@ def _clearance(
         )
     if geometry is None:
         raise InputError(f"the source '{spec.source}' has no edge to measure from", "Give the check an area or a line.")
-    return max(float(facility.clearance(geometry)) - (spec.width or 0) / 2, 0)
+    return geometry
 
 
-def _screen(facility: Facility, name: str, kind: str, clearance: float, stated: float | None) -> Check:
+def _screen(
+    facility: Facility, name: str, kind: str, clearance: float, stated: float | None, is_counted: bool
+) -> Check:
     required, origin = SCREENS[kind] if stated is None else (stated, "the site file")
     text = facility.scene.length_text
     what = kind.replace("_", " ")
@@ -119,7 +167,8 @@ def _screen(facility: Facility, name: str, kind: str, clearance: float, stated: 
     else:
         found = f"The {what} comes nowhere near the site"
     summary = f"{found}; a distance of {text(required)} is required ({origin})."
-    return Check(name, kind, clearance >= required, summary, {"distance_m": clearance, "required_m": required})
+    values = {"distance_m": clearance, "required_m": required}
+    return Check(name, kind, clearance >= required, summary, values, is_counted)
 
 
 def _count_crossings(reader: SiteReader, name: str, spec: CheckSpec, result: SourceResult) -> Check:

@@ -31,7 +31,46 @@ class StructureRow(TypedDict):
     structure: str
     count: int
     frequency_per_year: float
+    unshielded_frequency_per_year: float | None  # as if it stood alone
     sources: list[dict[str, str | float]]
+
+
+class ScreenedRow(TypedDict):
+    kind: str
+    id: str
+    name: str
+    distance_m: float
+    bearing_deg: float
+    clearance_m: float
+    outcome: str
+    sources: list[str]
+    frequency_per_year: float | None
+    break_even_per_year: float | None
+    break_even_unit: str | None
+
+
+class BreakEvenRow(TypedDict):
+    kind: str
+    id: str
+    name: str
+    clearance_m: float | None
+    basis: str
+    aircraft: list[str]
+    unit: str
+    traffic_per_year: float
+    frequency_per_year: float
+    in_total: bool
+    break_even_per_year: float | None
+
+
+class CreditRow(TypedDict):
+    kind: str
+    subject: str
+    value: float | None
+    frequency_per_year: float
+    without_per_year: float
+    credit_per_year: float
+    origin: str | None
 
 
 class AreaRow(TypedDict):

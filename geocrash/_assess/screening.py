@@ -18,8 +18,11 @@ _SAME_AIRPORT = 300.0  # metres from a runway to its airport's reference point
 
 def screen_nearby(assessment: Assessment, notes: Notes) -> tuple[Screened, ...]:
     """Every feature of the aviation data within 20 mi, nearest first. `notes` gets what reading the data noted."""
-    data = replace(assessment.reader, notes=notes).aviation()
-    return tuple(_screened(assessment, features_near(data, assessment.scene.frame, NEARBY, Notes())))
+    reader, frame = replace(assessment.reader, notes=notes), assessment.scene.frame
+    data = reader.aviation()
+    # The data are kept with what they gave, so that no others can take their `id`.
+    near = reader.remember(("nearby", id(data), frame), lambda own: (data, features_near(data, frame, NEARBY, own)))[1]
+    return tuple(_screened(assessment, near))
 
 
 def airports_not_assessed(assessment: Assessment) -> tuple[float, str]:

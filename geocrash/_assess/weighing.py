@@ -29,7 +29,7 @@ _Averaged = tuple[list[int], Field, Mean]  # the structures that share a mean, a
 
 def assess_source(source: Source, model: Model, *, brief: bool, cautions: bool = True) -> SourceResult:
     """`brief` leaves out the model's own tables. A random draw, whose warnings nobody reads, needs no `cautions`."""
-    density = _density(source, model)
+    density = density_of(source, model)
     if getattr(source.traffic, "exclude", None) and not model.takes_exclude:
         source.warn(f"the model '{model.name}', as set, takes no account of 'exclude'.", TOO_HIGH)
     worst = [term for options in density.worst_of for term in _worst(source.silenced(), options)]
@@ -42,13 +42,13 @@ def assess_source(source: Source, model: Model, *, brief: bool, cautions: bool =
     geometry = density.geometry or source.geometry
     nearest = _nearest(geometry, source.flights)
     equation = density.equation or model.equation
-    result = SourceResult(source, model, equation, terms, geometry, nearest, whole_path, tables)
+    result = SourceResult(source, model, equation, terms, geometry, nearest, whole_path, tables, density.uncounted)
     if cautions:
         warn_of_limits(result)
     return result
 
 
-def _density(source: Source, model: Model) -> Density:
+def density_of(source: Source, model: Model) -> Density:
     if source.parts is None:
         return model.density(source)
     densities = [(part.label, model.density(part)) for part in source.pieces]

@@ -19,7 +19,7 @@ def assess(
     changes: options.SetOption = None,
     out: Annotated[str | None, typer.Option(metavar="DIR", help="Write the map, JSON and CSV here.")] = None,
     no_map: Annotated[bool, typer.Option("--no-map", help="Write no map.")] = False,
-    check: Annotated[bool, typer.Option("--check", help="Exit with status 3 if the threshold is exceeded.")] = False,
+    check: Annotated[bool, typer.Option("--check", help="Exit with status 3 unless the verdict is 'below'.")] = False,
     output: options.FormatOption = Format.TABLE,
     scheduler: options.SchedulerOption = None,
 ) -> None:
@@ -50,5 +50,5 @@ def assess(
     warn_by_weight(assessment.advisories())
     for target in targets:
         tell(f"Wrote {target}")
-    if check and assessment.exceeds_threshold:
+    if check and assessment.verdict != "below":
         raise typer.Exit(CHECK_FAILED)

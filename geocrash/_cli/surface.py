@@ -26,6 +26,7 @@ def surface(
 ) -> None:
     """The frequency over a region, if the structures stood at each cell's centre, as a GeoTIFF."""
     from geocrash._assess.calculate import assess_total
+    from geocrash._assess.verdict import in_full
     from geocrash._outputs.files.study_summaries import surface_summary
     from geocrash._outputs.files.surface import require_geotiff_name, write_surface
     from geocrash._outputs.terminal.studies import print_surface
@@ -37,7 +38,7 @@ def surface(
         require_geotiff_name(at_home(out))
     inputs = read_inputs(site, case, changes)
     with scanning(scheduler) as how, progress("Working out the surface") as report:
-        found = make_surface(assess_total(inputs, how, valid_radius_m=grid.corner), grid, report)
+        found = make_surface(in_full(assess_total(inputs, how, valid_radius_m=grid.corner)), grid, report)
     written = write_surface(found, at_home(out))
     data = surface_summary(found)
     emit(output, lambda: print_surface(found), lambda: data, found.table())

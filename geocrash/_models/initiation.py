@@ -9,6 +9,7 @@ from geocrash._keys.values import CountedFrequency
 from geocrash._models.fields import Constant, Field
 from geocrash._models.terms import EventCount, Factor, FieldDisplay, Term
 from geocrash._notes import TOO_HIGH
+from geocrash._problem.aircraft import is_default_rate
 from geocrash._problem.sources import Source
 
 NO_REDUCTION = FieldDisplay("1", "no reduction with position")
@@ -32,7 +33,8 @@ def at_rate(source: Source, flown: Initiation) -> Initiation:
     rate = source.fleet.crash_rate(flown.aircraft)
     label = f"{dotted(('aircraft', flown.aircraft, 'crash_rate'))} (count)"
     counts = () if rate.count is None else (EventCount(repr(rate), label, rate.count),)
-    return flown.times(Factor("λ", "crash rate", rate.per_metre, "/mi"))._replace(counts=flown.counts + counts)
+    factor = Factor("λ", "crash rate", rate.per_metre, "/mi", is_us_rate=is_default_rate(rate))
+    return flown.times(factor)._replace(counts=flown.counts + counts)
 
 
 def counts_behind(source: Source, frequency: float | None, *key: str, share: float = 1.0) -> tuple[EventCount, ...]:

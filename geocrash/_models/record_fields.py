@@ -11,10 +11,22 @@ from shapely.geometry.base import BaseGeometry
 
 from geocrash._arrays import Floats
 from geocrash._models.fields import Field, Scatter
-from geocrash._problem.record import RecordFit
+from geocrash._models.terms import EventCount
+from geocrash._problem.record import RecordFacts, RecordFit, RecordPart
 from geocrash._projection import Frame
 
 _POINTS_A_SECOND = 200_000
+
+
+def scatter_counts(facts: RecordFacts, part: RecordPart, owner: str) -> tuple[EventCount, ...]:
+    """The uncertainty of one part of a fit. Each is drawn as a gamma with a mean of 1 and the fit's scatter."""
+    where = "near runways" if part is facts.near_runways else "background"
+    scatters = {"crashes a year": facts.level_scatter, f"scatter, {where}": part.scatter}
+    identity = facts.crashes_per_year, facts.arrays_sha256, facts.scale_shares[0]
+    return tuple(
+        EventCount((identity, what), f"{owner} ({what})", scatter**-2, is_posterior=True)
+        for what, scatter in scatters.items()
+    )
 
 
 def runways_about(fit: RecordFit, frame: Frame, radius: float, without: tuple[int, ...]) -> BaseGeometry:

@@ -11,6 +11,8 @@ from geocrash._arrays import Floats
 from geocrash._errors import InputError
 from geocrash._keys.values import Section
 from geocrash._models.fields import Field
+from geocrash._problem.airfields import AirfieldMovements
+from geocrash._problem.aviation import Airport
 from geocrash._problem.observations import Sample
 from geocrash._problem.sources import Source
 from geocrash._table import Table
@@ -26,6 +28,7 @@ class Factor(NamedTuple):
     value: float
     unit: str = ""
     power: int = 1
+    is_us_rate: bool = False  # a crash rate of geocrash's that was measured in the United States
 
 
 class FieldDisplay(NamedTuple):
@@ -74,6 +77,8 @@ class Term:
     assumed_height: float | None = None  # of tracks that have no altitude
     feature: str = ""  # the id of the airport or the published route that it comes from
     is_stand_in: bool = False  # its model was made for other aircraft
+    # What it is multiplied by when its traffic is, where that is not in proportion.
+    with_traffic: Callable[[float], float] | None = None
 
     @property
     def coefficient(self) -> float:
@@ -107,6 +112,7 @@ class Density:
     whole_path: Sequence[Term] = ()  # set if the terms count only part of each flight
     geometry: BaseGeometry | None = None  # where the source has neither area nor line
     tables: Callable[[Sequence[TermWithAreas]], dict[str, Table[Any]]] | None = None
+    uncounted: Sequence[AirfieldMovements] = ()  # those of its movements that it has no rate for
 
 
 class ManyDensities(NamedTuple):
@@ -155,6 +161,10 @@ class Model(Section):
     def screens(self, source: Source) -> Sequence[Mapping[str, Any]]:
         """Its own screens, each with a `name`, `passed` and `summary`, and the values behind it."""
         return ()
+
+    def has_past_crashes_at(self, source: Source, airport: Airport) -> bool:
+        """Whether it holds a part for that airport's general aviation."""
+        return False
 
     def check_traffic(self, traffic: str) -> None:
         if traffic not in self.traffic:

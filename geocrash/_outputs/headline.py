@@ -8,6 +8,7 @@ from geocrash._assess.assessment import Assessment
 from geocrash._errors import cut
 from geocrash._notes import listed, topic_of
 from geocrash._outputs.text import one_line, told_apart
+from geocrash._outputs.verdict_words import credits_text, why_below, why_incomplete
 from geocrash._outputs.wording import frequency_text, in_words, percent_text
 from geocrash._units import base_size
 
@@ -30,12 +31,37 @@ class Qualifier(NamedTuple):
 
 
 def qualifiers(assessment: Assessment) -> list[Qualifier]:
-    """Of an assessment that has its other methods and its omissions."""
-    return [over_methods(assessment.methods, assessment.methods_not_run), basis(assessment), omissions(assessment)]
+    """Of an assessment that has its other methods and its omissions, in the order that people read them."""
+    methods, rests_on, leaves_out = _always_said(assessment)
+    why, credits = grounds(assessment), credits_taken(assessment)
+    if assessment.verdict == "incomplete":
+        return [*why, *credits, methods, rests_on, leaves_out]
+    return [*credits, methods, rests_on, leaves_out, *why]
 
 
 def headline(assessment: Assessment) -> list[str]:
-    return [each.text for each in qualifiers(assessment)]
+    """For programs, which find the same three sentences first in every result."""
+    return [each.text for each in (*_always_said(assessment), *grounds(assessment), *credits_taken(assessment))]
+
+
+def _always_said(assessment: Assessment) -> list[Qualifier]:
+    return [over_methods(assessment.methods, assessment.methods_not_run), basis(assessment), omissions(assessment)]
+
+
+def grounds(assessment: Assessment) -> list[Qualifier]:
+    """Why a total that is not over the threshold is called incomplete, or may be called below it."""
+    if assessment.completeness is None or assessment.exceeds_threshold:
+        return []
+    if assessment.verdict == "incomplete":
+        return [Qualifier("Why incomplete", f"The assessment is incomplete. {why_incomplete(assessment)}", True)]
+    return [Qualifier("Not counted", text)] if (text := why_below(assessment)) else []
+
+
+def credits_taken(assessment: Assessment) -> list[Qualifier]:
+    if not assessment.credits_taken:
+        return []
+    is_deciding = assessment.frequency_without_credits > assessment.threshold and not assessment.exceeds_threshold
+    return [Qualifier("Credits", credits_text(assessment), is_deciding)]
 
 
 def depends_on_method(methods: Sequence[Assessment]) -> bool:
@@ -77,6 +103,8 @@ def over_methods(methods: Sequence[Assessment], not_run: Sequence[str] = ()) -> 
     else:
         text = "Only one method was run, so the effect of that choice is not shown."
     text += own
+    if incomplete := [name for name, each in _named(methods)[1:] if each.verdict == "incomplete"]:
+        text += f" Of the others, these are incomplete: {listed(incomplete, _MOST_NAMED)}."
     if not_run:
         text += f" These could not be run, and may give another verdict: {one_line(listed(not_run, _MOST_NAMED))}."
     return Qualifier("Methods", text, depends_on_method(methods) or bool(not_run))
@@ -88,6 +116,7 @@ def basis(assessment: Assessment) -> Qualifier:
         "a stand-in": assessment.stand_in_share,
         "example traffic": assessment.example_share,
         "synthetic tracks": assessment.synthetic_share,
+        "crash rates of the United States, used abroad": assessment.us_rates_abroad_share,
     }
     share, times = assessment.briefly_tracked(base_size("wk"))
     if times:
@@ -127,7 +156,12 @@ def one_method(assessment: Assessment) -> list[Qualifier]:
     """For a study of one case, which does not run the others."""
     count = len({*assessment.inputs.methods, assessment.case})
     pointer = f"This is one of the site's {count} methods. 'geocrash assess' gives the range over them all."
-    return [*([Qualifier("Methods", pointer)] if count > 1 else []), basis(assessment)]
+    return [
+        *([Qualifier("Methods", pointer)] if count > 1 else []),
+        basis(assessment),
+        *grounds(assessment),
+        *credits_taken(assessment),
+    ]
 
 
 def over_cases(comparison: "Comparison") -> list[Qualifier]:
@@ -138,7 +172,7 @@ def over_cases(comparison: "Comparison") -> list[Qualifier]:
         "Range",
         f"The {'cases shown give' if first else 'case gives'} {span_text(cases)}.{own_thresholds(cases, cases[0])}",
     )
-    own = (basis(cases[0]), omissions(cases[0]))
+    own = (basis(cases[0]), omissions(cases[0]), *grounds(cases[0]), *credits_taken(cases[0]))
     return [
         span,
         *(each._replace(text=f"{first}{each.text[0].lower()}{each.text[1:]}") if first else each for each in own),

@@ -1,5 +1,6 @@
 """Ranked candidates in the terminal, as JSON, and as a folder with a map."""
 
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -7,7 +8,7 @@ from geocrash._outputs.files.replacing import written_whole
 from geocrash._outputs.files.summary import FORMAT, provenance_of
 from geocrash._outputs.terminal.layout import grid
 from geocrash._outputs.text import console, csv_text, json_text, one_line
-from geocrash._outputs.wording import frequency_text
+from geocrash._outputs.wording import VERDICT_WORDS, frequency_text, percent_text
 from geocrash._studies.rank import Ranking
 from geocrash._table import Table
 
@@ -21,17 +22,20 @@ def largest_source(row: dict[str, Any]) -> str:
     return "" if name is None else f"{name} ({own[name] / row['frequency_per_year']:.0%})"
 
 
+def verdict_text(row: dict[str, Any]) -> str:
+    return one_line(": ".join(filter(None, (VERDICT_WORDS[row["verdict"]], row["why_incomplete"]))))
+
+
 def print_ranking(ranking: Ranking, table: Rows) -> None:
     def cells(row: dict[str, Any]) -> list[str]:
         place = [one_line(str(row["site"])), f"{row['lat']:.4f}", f"{row['lon']:.4f}"]
         if row["reason"]:
             return ["", *place, "", "not assessed", one_line(row["reason"])]
-        verdict = "EXCEEDS" if row["exceeds_threshold"] else "below"
         return [
             str(row["rank"]),
             *place,
             frequency_text(row["frequency_per_year"]),
-            verdict,
+            verdict_text(row),
             one_line(largest_source(row)),
         ]
 
@@ -44,10 +48,20 @@ def print_ranking(ranking: Ranking, table: Rows) -> None:
 
 
 def conclusion(ranking: Ranking, table: Rows) -> str:
-    below = sum(row["exceeds_threshold"] is False for row in table)
-    return (
-        f"{below:,} of {len(table):,} candidates are below the threshold of {frequency_text(ranking.threshold)} a year."
-    )
+    counts, threshold = Counter(row["verdict"] for row in table), ranking.threshold
+    below = f"{counts['below']:,} of {len(table):,} candidates are below"
+    text = f"{below} the threshold of {frequency_text(threshold)} a year."
+    if counts["incomplete"]:
+        text += f" For {counts['incomplete']:,} more the assessment is incomplete, so they may rank too well."
+    credited = [each for each in ranking.outcomes if each.without_credits > 1.001 * each.frequency]
+    if credited:
+        most = max(1 - each.frequency / each.without_credits for each in credited)
+        turned = sum(each.frequency <= threshold < each.without_credits for each in credited)
+        text += (
+            f" Credits take up to {percent_text(most)} off a candidate's total, and without them {turned:,} more would "
+            "exceed the threshold."
+        )
+    return text
 
 
 def ranking_summary(ranking: Ranking, table: Rows) -> dict[str, Any]:
@@ -67,7 +81,7 @@ def write_ranking(ranking: Ranking, table: Rows, folder: Path) -> list[Path]:
     from geocrash._outputs.maps.candidates import candidates_html  # Slow to import.
 
     texts = {
-        "map.html": candidates_html(ranking, table, conclusion(ranking, table), largest_source),
+        "map.html": candidates_html(ranking, table, conclusion(ranking, table), largest_source, verdict_text),
         "rank.csv": csv_text(table),
         "rank.json": json_text(ranking_summary(ranking, table)),
     }

@@ -1,10 +1,12 @@
 """The tables that people read, the same in the terminal and in the report."""
 
+import math
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from geocrash._assess.assessment import Assessment
 from geocrash._errors import cut
+from geocrash._outputs.verdict_words import CREDIT_WORDS, aircraft_text, break_even_text, feature_text, rounded_text
 from geocrash._outputs.wording import class_text, verdict_word
 from geocrash._table import Table, column
 
@@ -47,11 +49,37 @@ def by_source(assessment: Assessment, *, in_words: bool = False) -> Table[Any]:
 def by_structure(assessment: Assessment, most: int, whole_list: str = "--format json") -> Table[Any]:
     """The largest frequencies first."""
     table = assessment.structures().only("structure", "count", "frequency_per_year")
+    alone = [column("unshielded_frequency_per_year", "If it stood alone")] if assessment.facility.may_shield else []
     rows: list[Mapping[str, Any]] = sorted(table, key=lambda row: -row["frequency_per_year"])
     if rest := rows[most:]:
         frequency = sum(row["frequency_per_year"] for row in rest)
         rows[most:] = [{"structure": f"{len(rest):,} more; {whole_list} lists them", "frequency_per_year": frequency}]
-    return Table([*table.columns, _SHARE], _shared(rows, assessment.frequency))
+    return Table([*table.columns, _SHARE, *alone], _shared(rows, assessment.frequency))
+
+
+def break_even(assessment: Assessment, most: int) -> Table[Any]:
+    """Those that give the most, of the features that can reach the site."""
+    rows = [
+        {
+            "name": feature_text(each),
+            "clearance_m": each.clearance,
+            "aircraft": aircraft_text(each),
+            "traffic": f"{rounded_text(each.traffic)} ({each.basis})",
+            "frequency_per_year": each.frequency,
+            "break_even": break_even_text(each),
+        }
+        for each in assessment.break_even[:most]
+        if math.isfinite(each.break_even)
+    ]
+    titles = {"name": "Feature", "clearance_m": "Distance", "aircraft": None, "traffic": "Traffic a year"}
+    titles |= {"frequency_per_year": "Which gives", "break_even": "Break-even a year"}
+    return Table([column(*item) for item in titles.items()], rows)
+
+
+def credits(assessment: Assessment, most: int) -> Table[Any]:
+    rows = [{**each.row(), "kind": CREDIT_WORDS[each.kind]} for each in assessment.credits_taken[:most]]
+    titles = {"kind": "Credit", "subject": "On", "without_per_year": "Without it", "frequency_per_year": "With it"}
+    return Table([*(column(*item) for item in titles.items()), column("origin")], rows)
 
 
 def by_case(comparison: "Comparison") -> Table[Any]:

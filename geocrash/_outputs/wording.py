@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from geocrash._assess.assessment import Assessment, Check, Screened
+from geocrash._assess.findings import Verdict
 
 CLASS_WORDS = {
     "small_military": "small military aircraft",
@@ -24,6 +25,12 @@ KIND_WORDS = {
     "tracks": "Recorded tracks",
     "regional": "Regional traffic",
 }
+VERDICT_WORDS: dict[Verdict, str] = {"below": "below", "exceeds": "EXCEEDS", "incomplete": "INCOMPLETE"}
+_VERDICT_SENTENCES: dict[Verdict, str] = {
+    "below": "Verdict: the frequency is below the threshold, on this case's assumptions.",
+    "exceeds": "Verdict: the frequency EXCEEDS the threshold.",
+    "incomplete": "Verdict: INCOMPLETE. What was counted is not over the threshold, but too much is missing.",
+}
 
 
 def frequency_text(value: float) -> str:
@@ -32,7 +39,7 @@ def frequency_text(value: float) -> str:
 
 
 def verdict_word(assessment: Assessment) -> str:
-    return assessment.marked("EXCEEDS" if assessment.exceeds_threshold else "below")
+    return assessment.marked(VERDICT_WORDS[assessment.verdict])
 
 
 def case_text(case: Assessment, main: Assessment) -> str:
@@ -42,9 +49,7 @@ def case_text(case: Assessment, main: Assessment) -> str:
 
 
 def verdict_sentence(assessment: Assessment) -> str:
-    if assessment.exceeds_threshold:
-        return "Verdict: the frequency EXCEEDS the threshold."
-    return "Verdict: the frequency is below the threshold, on this case's assumptions."
+    return _VERDICT_SENTENCES[assessment.verdict]
 
 
 def times_text(ratio: float) -> str:
@@ -90,10 +95,11 @@ def outcome_text(row: Screened) -> str:
     sources = ", ".join(row.sources)
     return {
         "assessed": f"Assessed in {sources}",
+        "partly assessed": f"Only partly assessed in {sources}",
         "out of range": f"Out of the range of {sources}",
         "past crashes only": "No source of its own; in the crash record",
         "controlled airspace": "Controlled airspace, which is no flow of traffic",
-        "not assessed": "Not assessed",
+        "not assessed": f"Not assessed, since {sources} has no rate for it" if sources else "Not assessed",
     }[row.outcome]
 
 

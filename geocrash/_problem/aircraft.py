@@ -40,6 +40,11 @@ def _default_spec(name: str) -> AircraftSpec:
     return AircraftSpec.model_validate(default_values(name))
 
 
+def is_default_rate(rate: CrashRateSpec) -> bool:
+    """Whether it is one of BSC's, as a class takes it when the site file gives none."""
+    return any(rate is _default_spec(name).crash_rate for name in _BSC)
+
+
 @dataclass(frozen=True)
 class Fleet:
     """Looks up a class's properties, and notes each default that is actually used."""

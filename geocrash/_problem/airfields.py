@@ -12,9 +12,13 @@ from shapely.geometry.base import BaseGeometry
 from geocrash._arrays import Floats, Indices
 from geocrash._problem.aircraft import Fleet
 from geocrash._problem.aviation import Airport, Runway
-from geocrash._problem.runway_shape import RunwayShape
+from geocrash._problem.record import RecordFit
 from geocrash._problem.tracks.recorded import RecordedFlights
 from geocrash._projection import Frame
+
+# In metres, and geocrash's own choice. Runways are of one airport if they share its identifier and lie within the
+# first, and otherwise if they are of one kind and lie within the second.
+SAME_IF_NAMED, SAME_PLACE = 10_000.0, 300.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,12 +71,21 @@ class Airfield:
     def geometry(self) -> BaseGeometry:
         return shapely.geometrycollections([strip.geometry for strip in self.strips])
 
+    def is_same_as(self, other: "Airfield") -> bool:
+        """One that the data lack is known by its name or its place, since two sources may type different runways."""
+        if self.is_in_data and other.is_in_data:
+            return self.airport == other.airport
+        distance = self.geometry.distance(other.geometry)
+        is_namesake = self.airport.id.casefold() == other.airport.id.casefold() and distance <= SAME_IF_NAMED
+        return bool(is_namesake or (self.is_heliport == other.is_heliport and distance <= SAME_PLACE))
+
 
 class AirfieldMovements(NamedTuple):
     airfield: Airfield
     classes: tuple[str, ...]  # the one that they are, or those that they may be
     note: str
     per_year: float
+    is_stated: bool = False  # in the site file, and not taken from the data or the tracks
 
 
 class TrackedMovements(NamedTuple):
@@ -86,16 +99,21 @@ class Airfields:
     """What one source assesses, nearest first."""
 
     found: tuple[Airfield, ...]
-    shape: RunwayShape
+    fit: RecordFit  # the shipped one, for its shape about a runway and its estimate for each airport
     tracked: TrackedMovements | None = None
+
+
+def runways_of(airport: Airport, typed: Sequence[Runway] = ()) -> Sequence[Runway]:
+    """Those `typed`, or its own. Where it has none, its reference point stands for one."""
+    point, is_pad, runways = (airport.lon, airport.lat), airport.kind == "heliport", typed or airport.runways
+    if any(is_pad or not each.is_helipad for each in runways):
+        return runways
+    return [*runways, Runway(("", ""), (point, point), 0.0, is_helipad=is_pad)]
 
 
 def placed(frame: Frame, airport: Airport, runways: Sequence[Runway] = (), *, is_in_data: bool = True) -> Airfield:
     """With these `runways` in place of the airport's own."""
-    point, is_pad = (airport.lon, airport.lat), airport.kind == "heliport"
-    runways = runways or airport.runways
-    if not any(is_pad or not each.is_helipad for each in runways):
-        runways = [*runways, Runway(("", ""), (point, point), 0.0, is_helipad=is_pad)]
+    runways = runways_of(airport, runways)
     ends = frame.to_local(np.array([each.ends for each in runways])).reshape(-1, 2, 2)
     return Airfield(airport, tuple(map(Strip, runways, ends)), is_in_data)
 

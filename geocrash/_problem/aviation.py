@@ -83,6 +83,9 @@ class AviationData(Protocol):
     def holds(self, kind: FeatureKind, frame: Frame) -> bool:
         """Whether there are data of this kind for that part of the world, so that finding none means none."""
 
+    def is_american(self, frame: Frame) -> bool:
+        """Whether the place lies in the United States or its territories."""
+
     def may_gain_movements(self, frame: Frame) -> bool:
         """Whether the place is one that the FAA's form 5010 covers, and no export of it was given."""
 

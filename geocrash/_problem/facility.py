@@ -25,6 +25,15 @@ class Facility:
     structures: tuple[Structure, ...]
     _areas: dict[str, Floats] = field(default_factory=dict)
 
+    def silenced(self) -> "Facility":
+        """The same facility, but what it notes is thrown away."""
+        scene = replace(self.scene, notes=Notes())
+        return Facility(scene, Fleet(self.fleet.own, scene.notes), self.structures)
+
+    @property
+    def may_shield(self) -> bool:
+        return self.scene.is_swept and self.scene.takes_shielding and len(self.footprints) > 1
+
     def airframe(self, aircraft: str) -> Airframe:
         return Airframe(*(self.fleet.value(aircraft, key) for key in Airframe._fields))
 
@@ -33,8 +42,8 @@ class Facility:
         if aircraft not in self._areas:
             airframe = self.airframe(aircraft)
             if self.scene.is_swept:
-                key = ("swept", self.structures, airframe)
-                single = self.scene.remember(key, lambda _: swept_areas(self.structures, airframe))
+                given = self.structures, airframe, self.scene.takes_shielding
+                single = self.scene.remember(("swept", *given), lambda _: swept_areas(*given))
             else:
                 single = np.array([sum(doe_area(structure, airframe)) for structure in self.structures])
             self._areas[aircraft] = single * [structure.count * structure.in_use for structure in self.structures]
@@ -47,7 +56,7 @@ class Facility:
 
     def grounds(self, aircraft: str) -> dict[int, Ground]:
         """Where an impact hits each structure that has a footprint. DOE's areas give no credit for shielding."""
-        return grounds_of(self.structures, self.airframe(aircraft), shielded=self.scene.is_swept)
+        return grounds_of(self.structures, self.airframe(aircraft), shielded=self.may_shield)
 
     def area(self, aircraft: str) -> float:
         return float(self.areas(aircraft).sum())

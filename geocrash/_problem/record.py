@@ -1,12 +1,15 @@
 """A fit to a record of crashes: weighted runways, and a smooth background on a grid."""
 
-from collections.abc import Sequence
+import hashlib
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Annotated
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 import pyproj
+from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Field
 
 from geocrash._arrays import Floats, Indices
@@ -120,6 +123,7 @@ class RecordFacts(_Stored):
     cautions: list[str] = []  # for every result that uses the fit
     inputs: dict[str, str] = {}  # the SHA-256 of each file, by its name
     embedded_airports: str = ""  # their date
+    arrays_sha256: str = ""  # ties the stored facts to their arrays; earlier fits have none
 
     @property
     def shape(self) -> RunwayShape:
@@ -140,6 +144,7 @@ class RecordFit:
     weights: Floats  # each runway's share of the crashes near runways
     background: Floats  # probability per square metre in each cell; it integrates to 1 over the land
     from_land: Floats  # metres, for each cell
+    movements: Floats  # each airport's general aviation a year, as the fit was given it; zero if it had no count
 
     def near_runways_at(self, lonlat: Floats, without: Sequence[int] = ()) -> Floats:
         """Probability per square metre, less that of some airports."""
@@ -170,9 +175,49 @@ class RecordFit:
     def matches(self, airport: Airport) -> list[int]:
         """Its numbers here. Identifiers change and are used again, so position counts too."""
         here = geocentric(np.array([airport.lon, airport.lat]))
-        distances = np.linalg.norm(geocentric(self.airport_lonlat) - here, axis=1)
-        ids, near = {airport.id, *airport.other_ids}, np.flatnonzero(distances <= _SAME_NAME).tolist()
-        named = [number for number in near if ids & set(self.airport_ids[number].split())]
+        numbers = sorted({number for code in (airport.id, *airport.other_ids) for number in self._by_id.get(code, ())})
+        named = [number for number in numbers if math.dist(self._points[number], here) <= _SAME_NAME]
         if named or airport.kind == "heliport":  # A heliport may stand on an airport, and is not that airport.
             return named
-        return sorted((number for number in near if distances[number] <= _SAME_PLACE), key=distances.__getitem__)[:1]
+        nearest = int((self._points @ here - self._half_squares).argmax())
+        return [nearest] if math.dist(self._points[nearest], here) <= _SAME_PLACE else []
+
+    def estimate_for(self, airport: Airport) -> "AirportEstimate | None":
+        """None if the fit does not know the airport."""
+        if not (numbers := self.matches(airport)):
+            return None
+        share = self.facts.near_runways.share * float(self._by_airport[numbers].sum())
+        return AirportEstimate(self.facts, self.facts.crashes_per_year * share, float(self.movements[numbers].sum()))
+
+    @cached_property
+    def _by_airport(self) -> Floats:
+        return np.asarray(np.bincount(self.owners, self.weights, len(self.airport_ids)))
+
+    @cached_property
+    def _points(self) -> Floats:
+        return geocentric(self.airport_lonlat)
+
+    @cached_property
+    def _half_squares(self) -> Floats:
+        return np.asarray((self._points**2).sum(axis=1) / 2)
+
+    @cached_property
+    def _by_id(self) -> dict[str, list[int]]:
+        by_id: dict[str, list[int]] = {}
+        for number, codes in enumerate(self.airport_ids):
+            for code in codes.split():
+                by_id.setdefault(code, []).append(number)
+        return by_id
+
+
+class AirportEstimate(NamedTuple):
+    """What a fit expects of one airport's general aviation."""
+
+    facts: RecordFacts
+    crashes: float  # a year, at any distance from its runways
+    movements: float  # a year, behind those crashes; zero if the fit had no count
+
+
+def arrays_hash(arrays: Mapping[str, NDArray[Any]]) -> str:
+    """Of the values, and so the same however the file was packed."""
+    return hashlib.sha256(b"".join(name.encode() + arrays[name].tobytes() for name in sorted(arrays))).hexdigest()

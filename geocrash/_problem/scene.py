@@ -31,6 +31,7 @@ class Scene:
     display_unit: str = "mi"
     notes: Notes = field(default_factory=Notes)
     memo: Memo = field(default_factory=Memo)
+    takes_shielding: bool = True  # with swept areas, an impact counts only for the first structure that is met
 
     def remember(self, key: Hashable, compute: Callable[[Notes], _Value]) -> _Value:
         return self.memo.get(key, compute, self.notes)

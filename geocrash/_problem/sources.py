@@ -14,7 +14,7 @@ from geocrash._arrays import Floats
 from geocrash._errors import InputError
 from geocrash._keys.source import SourceKeys
 from geocrash._keys.validation import dotted
-from geocrash._notes import TOO_HIGH, Effect, Notes, about_source, remark
+from geocrash._notes import TOO_HIGH, Effect, about_source, remark
 from geocrash._problem.aircraft import Fleet
 from geocrash._problem.bands import Outline, outline_of_tracks, widened
 from geocrash._problem.exclusion import Exclusion
@@ -72,8 +72,7 @@ class Source:
 
     def silenced(self) -> "Source":
         """The same source, but what it notes is thrown away."""
-        scene = replace(self.scene, notes=Notes())
-        return replace(self, facility=Facility(scene, Fleet(self.fleet.own, scene.notes), self.facility.structures))
+        return replace(self, facility=self.facility.silenced())
 
     @property
     def pieces(self) -> tuple["Source", ...]:

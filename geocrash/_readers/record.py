@@ -3,7 +3,6 @@
 import json
 import zipfile
 import zlib
-from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -13,9 +12,17 @@ from geocrash import _limits
 from geocrash._errors import InputError, located
 from geocrash._files import data_folder, local_path
 from geocrash._problem.accidents import CLASSES
-from geocrash._problem.record import ARRAYS_FILE, DEGREE_STEP, FACTS_FILE, FIT_FORMAT, LOG_STEP, RecordFacts, RecordFit
+from geocrash._problem.record import (
+    ARRAYS_FILE,
+    DEGREE_STEP,
+    FACTS_FILE,
+    FIT_FORMAT,
+    LOG_STEP,
+    RecordFacts,
+    RecordFit,
+    arrays_hash,
+)
 from geocrash._problem.runway_set import RunwaySet
-from geocrash._problem.runway_shape import RunwayShape
 from geocrash._readers.containers.text import read_text
 
 _WRITE_AGAIN = "Write the folder again with 'geocrash fit'."
@@ -23,12 +30,6 @@ _WRITE_AGAIN = "Write the folder again with 'geocrash fit'."
 
 def shipped_folder() -> Path:
     return data_folder() / "record"
-
-
-@cache
-def shipped_shape() -> RunwayShape:
-    """That of the fit to the NTSB's record."""
-    return read_facts(shipped_folder() / FACTS_FILE).shape
 
 
 def fit_files(name: str | None, folder: Path | None) -> list[Path]:
@@ -77,20 +78,23 @@ def read_fit(facts_path: Path, arrays_path: Path) -> RecordFit:
             with zipfile.ZipFile(arrays_path) as archive:
                 size = sum(each.file_size for each in archive.infolist())
             _limits.require_at_most(size, _limits.DOCUMENT_BYTES, "unpacked bytes", _WRITE_AGAIN)
-            with np.load(arrays_path, allow_pickle=False) as stored:
-                lonlat, owners = stored["airport_lonlat"], stored["runway_airport"].astype(np.intp)
-                fit = RecordFit(
-                    facts,
-                    stored["airport_ids"].tobytes().decode().split("\n"),
-                    lonlat * DEGREE_STEP,
-                    RunwaySet((stored["runway_ends"] + lonlat[owners, None]) * DEGREE_STEP),
-                    owners,
-                    stored["runway_weight"].astype(float),
-                    np.exp(stored["log_background"].cumsum(axis=1) * LOG_STEP),
-                    stored["km_from_land"] * 1000.0,
-                )
-                if _is_whole(fit):
-                    return fit
+            with np.load(arrays_path, allow_pickle=False) as packed:
+                stored = dict(packed)
+            lonlat, owners = stored["airport_lonlat"], stored["runway_airport"].astype(np.intp)
+            fit = RecordFit(
+                facts,
+                stored["airport_ids"].tobytes().decode().split("\n"),
+                lonlat * DEGREE_STEP,
+                RunwaySet((stored["runway_ends"] + lonlat[owners, None]) * DEGREE_STEP),
+                owners,
+                stored["runway_weight"].astype(float),
+                np.exp(stored["log_background"].cumsum(axis=1) * LOG_STEP),
+                stored["km_from_land"] * 1000.0,
+                stored.get("airport_movements", np.zeros(len(lonlat))).astype(float),
+            )
+            # Earlier fits have neither the movements nor the hash.
+            if _is_whole(fit) and facts.arrays_sha256 == (arrays_hash(stored) if "airport_movements" in stored else ""):
+                return fit
         except InputError:
             raise
         except (OSError, EOFError, ValueError, TypeError, LookupError, MemoryError, zipfile.BadZipFile, zlib.error):

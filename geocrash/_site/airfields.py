@@ -8,14 +8,10 @@ import shapely
 from geocrash._errors import InputError
 from geocrash._keys.airports import AirportKeys, end_names
 from geocrash._keys.values import Position
-from geocrash._problem.airfields import Airfield, placed
+from geocrash._problem.airfields import SAME_IF_NAMED, SAME_PLACE, Airfield, placed
 from geocrash._problem.aviation import Airport, Runway
 from geocrash._projection import GEOD, Frame
 from geocrash._site.reader import SiteReader
-
-# In metres, and geocrash's own choice. Typed runways belong to the airport of their identifier if it is within the
-# first, and otherwise to one of their kind that is within the second.
-_SAME_IF_NAMED, _SAME_PLACE = 10_000.0, 300.0
 
 
 def named_airfield(reader: SiteReader, keys: AirportKeys) -> Airfield:
@@ -58,8 +54,8 @@ def _as_listed(reader: SiteReader, own: Airport) -> Airport | None:
         return float(shapely.distance(placed(frame, airport).geometry, typed))
 
     with suppress(InputError):  # The identifier may be the user's own.
-        if distance(named := aviation.airport(own.id, frame)) <= _SAME_IF_NAMED:
+        if distance(named := aviation.airport(own.id, frame)) <= SAME_IF_NAMED:
             return named
-    radius = min(float(np.hypot(*shapely.get_coordinates(typed).T).max()), _SAME_IF_NAMED) + _SAME_PLACE
+    radius = min(float(np.hypot(*shapely.get_coordinates(typed).T).max()), SAME_IF_NAMED) + SAME_PLACE
     near = [each for each in aviation.airports_near(frame, radius) if each.kind == own.kind]
-    return min((each for each in near if distance(each) <= _SAME_PLACE), key=distance, default=None)
+    return min((each for each in near if distance(each) <= SAME_PLACE), key=distance, default=None)

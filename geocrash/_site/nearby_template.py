@@ -1,16 +1,27 @@
 """A first site file for a real position, with a source for each hazard that the data show near it."""
 
+import itertools
 import json
 import os
 import re
+import textwrap
 import tomllib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 
+from geocrash._models.ordinary import (
+    FIGHTERS,
+    MILITARY_RATE,
+    ORDINARY_CRASH_DENSITY,
+    ORDINARY_CRASH_RANGE,
+    ORDINARY_FLIGHTS,
+    ordinary_movements,
+    unstated_at,
+)
 from geocrash._notes import Notes
-from geocrash._problem.aviation import Airport, Airspace
+from geocrash._problem.aviation import Airport, Airspace, FeatureKind
 from geocrash._problem.nearby import PLURALS, NearbyFeature, features_near, kinds_without_data
 from geocrash._problem.published import NEARBY
 from geocrash._projection import Frame
@@ -22,11 +33,7 @@ from geocrash._units import MILE
 
 # The nearest few get a source of their own, so that each can take its own traffic. These are geocrash's own choice.
 _OWN_SOURCE = {"airport": (10 * MILE, 3), "airway": (5 * MILE, 3), "military_route": (10 * MILE, 2)}
-_AIRLINER_RUNWAY = 1500.0  # metres
-_EXAMPLE_FLIGHTS = {
-    "airway": 'air_carrier = "10000 /yr (example)"',
-    "military_route": 'small_military = "365 /yr (example)"',
-}
+_NEXT_DOOR = 1000.0  # metres, within which a heliport gets a source to fill in
 
 _HEAD = """\
 # A geocrash site file. Run it with: geocrash assess --site site.toml
@@ -62,11 +69,15 @@ _OTHER_AIRPORTS = """\
 nearby = "airports"
 model = { name = "airport" }
 """
+_MILITARY_RATE = f"""\
+# Military movements are not assessed until they have a crash rate. For a rough one, of F-16s, make the line above:
+# model = {{ name = "airport", rates = {{ {FIGHTERS} = {MILITARY_RATE:g} }} }}
+"""
 _AIRSPACE = """\
 [sources.military_airspace]        # {which}
 nearby = "airspace"
-crash_density = {{ small_military = "1e-5 /mi2/yr (example)" }}
-model = {{ name = "disk", range = "10 mi (example)" }}
+crash_density = {{ small_military = "{density} (example)" }}
+model = {{ name = "disk", range = "{range} (example)" }}
 """
 
 
@@ -90,12 +101,13 @@ def write_nearby_template(folder: Path, frame: Frame, files: Sequence[Path], not
         missing.append(
             f"There are no data here on {', '.join(PLURALS[kind] for kind in lacking)}. Add files under 'data'."
         )
-    paths = ", ".join(json.dumps(_relative(path, folder), ensure_ascii=False) for path in files)
+    paths = ", ".join(_quoted(_relative(path, folder)) for path in files)
+    taken = {"general_aviation", "background", "military_airspace", *(f"other_{kind}s" for kind in _OWN_SOURCE)}
     parts = [
         _HEAD.format(name=site_name(folder), lat=frame.lat, lon=frame.lon, data=f"data = [{paths}]\n" if files else ""),
         *([_NATIONAL] if is_national else []),
-        *_airports(features, is_national),
-        *(part for kind in _EXAMPLE_FLIGHTS if kind not in lacking for part in _routes(features, kind)),
+        *_airports(features, is_national, taken),
+        *(part for kind in ORDINARY_FLIGHTS if kind not in lacking for part in _routes(features, kind, taken)),
         *([] if "airspace" in lacking else [_airspace(features)]),
         *(f"# Missing: {message}\n" for message in missing),
     ]
@@ -125,41 +137,69 @@ def _plain(text: str) -> str:
     return " ".join("".join(sign if sign.isprintable() else " " for sign in text).split())[:60]
 
 
-def _heading(feature: NearbyFeature, what: str) -> str:
-    name = feature.id if re.fullmatch(r"[A-Za-z0-9_-]+", feature.id) else json.dumps(feature.id)
+def _heading(feature: NearbyFeature, what: str, taken: set[str]) -> str:
+    """It starts a source, under a name that is not `taken` yet. An airport and a route may share an identifier."""
+    numbered = (f"{feature.id}_{number}" for number in itertools.count(2))
+    name = next(each for each in itertools.chain([feature.id], numbered) if each not in taken)
+    taken.add(name)
     where = f"{feature.clearance_m / MILE:.1f} mi from the site" if feature.clearance_m else "over the site"
-    return f"{f'[sources.{name}]':34} # {_plain(what)}, {where}\n"
+    key = name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _quoted(name)
+    return f"{f'[sources.{key}]':34} # {_plain(what)}, {where}\n"
 
 
-def _airports(features: Sequence[NearbyFeature], is_national: bool) -> Iterator[str]:
+def _quoted(text: str) -> str:
+    """As a string of TOML, which has no escapes for the halves of a wide character, and forbids the sign DEL."""
+    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _examples(traffic: Mapping[str, float]) -> str:
+    return "{ " + ", ".join(f'{name} = "{count:.0f} /yr (example)"' for name, count in traffic.items()) + " }"
+
+
+def _airport_source(feature: NearbyFeature, examples: Mapping[str, float], taken: set[str]) -> str:
+    lines = f"{_heading(feature, feature.name, taken)}airport = {_quoted(feature.id)}\n"
+    lines += f"movements = {_examples(examples)}   # take-offs plus landings\n" if examples else ""
+    return f'{lines}model = {{ name = "airport" }}\n'
+
+
+def _airports(features: Sequence[NearbyFeature], is_national: bool, taken: set[str]) -> Iterator[str]:
     written = 0
     for each in _nearest(features, "airport"):
         airport = each.feature
         assert isinstance(airport, Airport)
-        is_large = any(runway.length >= _AIRLINER_RUNWAY and runway.is_paved for runway in airport.runways)
+        is_counted = any(airport.movements.values())
         # At home, the crash record has an airport's general aviation already, which is better than an example.
-        examples = [] if is_national else ['ga_piston = "10000 /yr (example)"']
-        examples += ['air_carrier = "10000 /yr (example)"'] if is_large else []
-        if airport.runways and (any(airport.movements.values()) or examples) and written < _OWN_SOURCE["airport"][1]:
+        examples = {} if is_counted else unstated_at(airport, None, is_in_record=is_national)
+        if (
+            airport.runways
+            and (is_counted or examples)
+            and (written < _OWN_SOURCE["airport"][1] or airport.is_military)
+        ):
             written += 1
-            lines = f"airport = {json.dumps(each.id)}\n"
-            if not any(airport.movements.values()):
-                lines += f"movements = {{ {', '.join(examples)} }}   # take-offs plus landings\n"
-            yield f'{_heading(each, each.name)}{lines}model = {{ name = "airport" }}\n'
+            needs_rate = airport.is_military and (is_counted or FIGHTERS in examples)
+            yield _airport_source(each, examples, taken) + (_MILITARY_RATE if needs_rate else "")
+    pads = (each for each in features if each.kind == "heliport" and each.clearance_m <= _NEXT_DOOR)
+    for each in itertools.islice(pads, 2):
+        assert isinstance(each.feature, Airport)
+        if not any(each.feature.movements.values()):
+            source = _airport_source(each, ordinary_movements(each.feature), taken)
+            yield "# This heliport is not counted until you give its movements:\n" + textwrap.indent(source, "# ")
     yield _OTHER_AIRPORTS
 
 
-def _routes(features: Sequence[NearbyFeature], kind: str) -> Iterator[str]:
-    rest, what = (
-        f'flights = {{ {_EXAMPLE_FLIGHTS[kind]} }}\nmodel = {{ name = "exponential" }}\n',
-        kind.replace("_", " "),
-    )
+def _routes(features: Sequence[NearbyFeature], kind: FeatureKind, taken: set[str]) -> Iterator[str]:
+    what = kind.replace("_", " ")
+    rest = f'flights = {_examples(dict([ORDINARY_FLIGHTS[kind]]))}\nmodel = {{ name = "exponential" }}\n'
     for each in list({each.id: each for each in _nearest(features, kind)}.values())[: _OWN_SOURCE[kind][1]]:
-        yield f"{_heading(each, what)}route = {json.dumps(each.id)}\n{rest}"
+        yield f"{_heading(each, what, taken)}route = {_quoted(each.id)}\n{rest}"
     heading = f"[sources.other_{kind}s]"
     yield f'{heading:34} # each other {what} in range carries these flights\nnearby = "{kind}s"\n{rest}'
 
 
 def _airspace(features: Sequence[NearbyFeature]) -> str:
     ids = dict.fromkeys(each.id for each in features if isinstance(each.feature, Airspace) and each.feature.is_military)
-    return _AIRSPACE.format(which=f"all that is in range; within 20 mi: {_plain(', '.join(ids)) or 'none'}")
+    return _AIRSPACE.format(
+        which=f"all that is in range; within 20 mi: {_plain(', '.join(ids)) or 'none'}",
+        density=ORDINARY_CRASH_DENSITY,
+        range=ORDINARY_CRASH_RANGE,
+    )

@@ -49,6 +49,13 @@ def with_published(reader: SiteReader, source: Source, model: Model, wanted: Pub
         routes = [route for route in near if route.id not in carried]
         _note_taken(reader, source, [route.id for route in routes])
         _warn_of_classes_lost(source, near, carried)
+    return on_routes(reader, source, model, routes, radius)
+
+
+def on_routes(
+    reader: SiteReader, source: Source, model: Model, routes: Sequence[PublishedRoute], radius: float
+) -> Source:
+    """The source with a part for each stretch of these routes that comes within the radius."""
     parts = tuple(part for route in routes for part in _parts(reader, source, model, route, radius))
     if model.lists_every_route and source.valid_radius_m > source.facility.outer_radius:
         source.warn(
@@ -143,8 +150,12 @@ def _with_airspace(reader: SiteReader, source: Source, names: Sequence[str], rad
         named = {part.id for name, _ in _named_by_others(reader, "airspace") for part in data.airspace(name, frame)}
         found = [each for each in data.airspace_near(frame, radius) if each.is_military and each.id not in named]
         _note_taken(reader, source, list(dict.fromkeys(each.id for each in found)))
-    if not found:
-        return replace(source, parts=())
+    return in_airspace(reader, source, found) if found else replace(source, parts=())
+
+
+def in_airspace(reader: SiteReader, source: Source, found: Sequence[Airspace]) -> Source:
+    """The source with the ground beneath these as its area."""
+    frame = source.scene.frame
     for remark in (remark for each in found for remark in each.remarks):
         source.warn(remark)
     area = reader.remember(("airspace", tuple(found), frame), lambda notes: _area(found, source, notes))

@@ -8,7 +8,7 @@ from typing import Any
 from geocrash._assess.advisories import WEIGHTS
 from geocrash._assess.assessment import Assessment
 from geocrash._assess.calculate import assess_total
-from geocrash._assess.omissions import with_omissions
+from geocrash._assess.verdict import in_full, judged
 from geocrash._errors import InputError, suggest
 from geocrash._notes import listed
 from geocrash._site.cases import DEFAULT_CASE, Changes
@@ -59,10 +59,12 @@ class Comparison:
 
     @property
     def conclusion(self) -> str:
+        text = f"{'Every' if self.exceeding else 'No'} case shown exceeds the threshold."
         if self.verdict_depends_on_method:
             cases = ", ".join(self.exceeding)
-            return f"The verdict depends on the method or its inputs. The threshold is exceeded in {cases}."
-        return f"{'Every' if self.exceeding else 'No'} case shown exceeds the threshold."
+            text = f"The verdict depends on the method or its inputs. The threshold is exceeded in {cases}."
+        incomplete = [each.assessment.case for each in self.cases if each.assessment.verdict == "incomplete"]
+        return f"{text} The assessment is incomplete in {listed(incomplete, 12)}." if incomplete else text
 
     @property
     def baseline(self) -> Assessment:
@@ -92,6 +94,7 @@ class Comparison:
                 "ratio": case.ratio(),
                 "threshold_per_year": case.assessment.threshold,
                 "exceeds_threshold": case.assessment.exceeds_threshold,
+                "verdict": case.assessment.verdict,
                 "synthetic": case.assessment.is_synthetic,
                 **{f"frequency_per_year:{source}": _frequency(case.assessment, source) for source in self.sources},
                 **{f"ratio:{source}": case.ratio(source) for source in self.sources},
@@ -114,7 +117,7 @@ def compare_cases(
 ) -> Comparison:
     """With no names and no group: the default, and every case that is in no group.
 
-    With `omissions`, the first case says what it leaves out.
+    With `omissions`, the first case says what it leaves out, and which credits it takes.
     """
     groups = {DEFAULT_CASE: None} | {name: case.get("group") for name, case in document.cases.items()}
     known = [EVERY_GROUP, *filter(None, groups.values())]
@@ -131,9 +134,9 @@ def compare_cases(
     def compared(name: str) -> ComparedCase:
         assessment = assess(name)
         parent = None if name == DEFAULT_CASE else assess(document.cases[name].get("extends", DEFAULT_CASE))
-        return ComparedCase(assessment, groups[name], parent)
+        return ComparedCase(judged(assessment), groups[name], parent)
 
     left_out = [own for name, own in groups.items() if own and name not in chosen and not names]
     first, *rest = map(compared, dict.fromkeys(chosen))
-    first = replace(first, assessment=with_omissions(first.assessment)) if omissions else first
+    first = replace(first, assessment=in_full(first.assessment)) if omissions else first
     return Comparison((first, *rest), {own: left_out.count(own) for own in left_out})

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from geocrash._assess.advisories import Advisory
 from geocrash._assess.assessment import Assessment
 from geocrash._assess.calculate import assess_total, case_not_run
+from geocrash._assess.verdict import judged
 from geocrash._errors import InputError
 from geocrash._notes import NO_EFFECT, remark
 from geocrash._site.cases import DEFAULT_CASE
@@ -79,7 +80,7 @@ def _compared(inputs: Inputs, name: str, scanning: Scanning) -> ComparedCase:
         return compare_cases(document, [name], None, inputs.changes, scanning, omissions=False).cases[0]
     except InputError:  # The fault may lie only in the case that it extends.
         alone = assess_total(select(document, name, inputs.changes), scanning)
-        return ComparedCase(alone, document.cases[name].get("group"), None)
+        return ComparedCase(judged(alone), document.cases[name].get("group"), None)
 
 
 def _not_shown(what: str, inputs: Inputs, error: InputError) -> str:

@@ -11,6 +11,7 @@ import numpy as np
 
 from geocrash._assess.assessment import Assessment
 from geocrash._assess.calculate import assess_total
+from geocrash._assess.verdict import in_full
 from geocrash._errors import InputError, located
 from geocrash._site.cases import key_path
 from geocrash._site.distributions import Scale
@@ -41,6 +42,7 @@ class Solution:
     table: Table[CrossingRow]  # one for each crossing of the threshold
     tried: list[Assessment]  # from low to high
     warnings: list[str]
+    site: Assessment  # as it stands, for what its total leaves out and takes credit for
 
     @property
     def conclusion(self) -> str:
@@ -114,7 +116,12 @@ def solve_for(inputs: Inputs, key: str, low: object, high: object, scanning: Sca
     for name, source in inputs.spec.sources.items():
         if not source.enabled and key_path(key)[:2] == ("sources", name):
             warnings.append(f"The source '{name}' is switched off in this case.")
-    return Solution(key, str(low), str(high), table_of(CrossingRow, rows), [assess(step) for step in steps], warnings)
+    try:
+        site = assess_total(inputs, scanning)
+    except InputError:  # It may lack the very key that is varied.
+        site = assess(end)
+    tried = [assess(step) for step in steps]
+    return Solution(key, str(low), str(high), table_of(CrossingRow, rows), tried, warnings, in_full(site))
 
 
 def _bisect(assess: Callable[[float], Assessment], safe: float, exceeding: float) -> tuple[float, float]:

@@ -12,7 +12,7 @@ from geocrash import _limits
 from geocrash._arrays import Floats, Indices
 from geocrash._assess.assessment import Assessment, SourceResult, TermResult
 from geocrash._assess.calculate import assess_total, with_other_cases
-from geocrash._assess.omissions import with_omissions
+from geocrash._assess.verdict import in_full
 from geocrash._errors import InputError, located
 from geocrash._notes import listed
 from geocrash._site.cases import key_path
@@ -140,7 +140,7 @@ def propagate(
 
 def in_context(found: Uncertainty) -> Uncertainty:
     """With what its headline needs: the site's other methods, and what is left out."""
-    return replace(found, assessment=with_other_cases(with_omissions(found.assessment)))
+    return replace(found, assessment=with_other_cases(in_full(found.assessment)))
 
 
 def _stratified(size: int, random: np.random.Generator) -> Floats:

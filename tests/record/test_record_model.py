@@ -16,7 +16,7 @@ from scenes import AREA, FOOT, MILE, layer, north_south, position, site, tracks
 import geocrash
 from geocrash._problem.aviation import Airport
 from geocrash._problem.runway_shape import RunwayShape
-from geocrash._readers.record import fit_files, read_fit, shipped_shape
+from geocrash._readers.record import fit_files, read_fit
 from geocrash._site.loading import open_document, select
 from geocrash._site.placing import place_site
 from geocrash._site.reader import SiteReader
@@ -184,7 +184,7 @@ def test_many_points_agree_with_assess_from_a_source_that_was_placed_abroad(ship
 
 def test_the_shipped_fit_is_small_and_covers_the_contiguous_states(shipped):
     assert sum(path.stat().st_size for path in fit_files(None, None)) < 3e6
-    assert (shipped.facts.first_year, shipped.facts.last_year, shipped.facts.shape) == (2001, 2019, shipped_shape())
+    assert (shipped.facts.first_year, shipped.facts.last_year) == (2001, 2019)
     # Kimura gives the continental centres 2,959,545 square miles.
     assert shipped.facts.land_m2 == close(2_959_545 * MILE**2, 0.05)
     assert shipped.facts.test.skill >= 2.05

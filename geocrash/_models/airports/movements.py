@@ -1,7 +1,7 @@
 """An airfield's take-offs and landings a year, by class: as stated, as counted in tracks, or as the data have them."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,8 @@ from geocrash._keys.airports import AirportKeys
 from geocrash._models.initiation import counts_behind
 from geocrash._models.terms import EventCount
 from geocrash._models.traffic.tracks import by_envelope
-from geocrash._problem.airfields import Airfield, TrackedMovements, family_of
+from geocrash._problem.aircraft import Fleet
+from geocrash._problem.airfields import Airfield, AirfieldMovements, TrackedMovements, family_of
 from geocrash._problem.sources import Source
 from geocrash._problem.standards import GENERAL_AVIATION, MILITARY
 from geocrash._problem.tracks.trackset import HELICOPTER, UNKNOWN
@@ -30,6 +31,10 @@ class Movements(NamedTuple):
     per_year: float  # after growth
     note: str = ""  # how the labels of its terms begin
     counts: tuple[EventCount, ...] = ()
+    is_stated: bool = False
+
+    def at(self, airfield: Airfield) -> AirfieldMovements:
+        return AirfieldMovements(airfield, self.candidates, self.note, self.per_year, self.is_stated)
 
 
 def movements_at(source: Source, airfield: Airfield, tracked: TrackedMovements | None) -> list[Movements]:
@@ -38,15 +43,13 @@ def movements_at(source: Source, airfield: Airfield, tracked: TrackedMovements |
         found = _listed(source, airfield)
     elif keys.movements:
         found = list(_stated(source, airfield))
-        if keys.identifier is not None:
-            _note_left_out(source, airfield, tracked, found)
     else:
         found = _known(source, airfield, tracked)
     return [each._replace(per_year=each.per_year * keys.growth) for each in found]
 
 
 def is_general_aviation(source: Source, movements: Movements) -> bool:
-    return _kind_of(source, movements) == "general aviation"
+    return kind_of(source.fleet, movements.candidates) == "general aviation"
 
 
 def _stated(source: Source, airfield: Airfield) -> Iterator[Movements]:
@@ -64,7 +67,7 @@ def _stated(source: Source, airfield: Airfield) -> Iterator[Movements]:
                 f'Give its movements as {HELICOPTER}, or as a class with like = "{HELICOPTER}".',
                 place=source.key("movements", name),
             )
-        yield Movements((name,), per_year, counts=counts_behind(source, per_year, "movements", name))
+        yield Movements((name,), per_year, counts=counts_behind(source, per_year, "movements", name), is_stated=True)
 
 
 def _known(source: Source, airfield: Airfield, tracked: TrackedMovements | None) -> list[Movements]:
@@ -140,9 +143,9 @@ def _mix(source: Source, kind: str) -> Mapping[str, float] | None:
     return _USUAL_MIX
 
 
-def _kind_of(source: Source, movements: Movements) -> str:
-    """In words, as form 5010 parts them."""
-    families = {family_of(source.fleet, name) for name in movements.candidates}
+def kind_of(fleet: Fleet, classes: Iterable[str]) -> str:
+    """Of movements that may be any of these classes, in words, as form 5010 parts them."""
+    families = {family_of(fleet, name) for name in classes}
     if families <= set(MILITARY):
         return "military"
     if families <= set(GENERAL_AVIATION):
@@ -150,18 +153,23 @@ def _kind_of(source: Source, movements: Movements) -> str:
     return families.pop() if len(families) == 1 else UNKNOWN
 
 
-def _note_left_out(
-    source: Source, airfield: Airfield, tracked: TrackedMovements | None, stated: list[Movements]
-) -> None:
-    """Stated movements replace all that are known, so a kind that they do not mention would vanish."""
-    quiet = source.silenced()
+def unstated_movements(
+    source: Source, airfield: Airfield, tracked: TrackedMovements | None, given: Sequence[Movements]
+) -> dict[str, float]:
+    """The movements in the tracks or the data, by kind, of each kind that is not among those `given`.
+
+    Stated movements replace all that are known, so a kind that no source mentions would vanish.
+    """
+    keys, quiet = source.traffic_as(AirportKeys), source.silenced()
+    if keys.identifier is None or not keys.movements:
+        return {}
     known = list(_counted(quiet, airfield, tracked)) if tracked else []
     origin = "the tracks" if known else "the data"
     if not known and any(airfield.airport.movements.values()):
         known = _listed(quiet, airfield)
-    covered, missing = {UNKNOWN, *(_kind_of(source, each) for each in stated)}, dict[str, float]()
+    covered, missing = {UNKNOWN, *(kind_of(source.fleet, each.candidates) for each in given)}, dict[str, float]()
     for each in known:
-        if (kind := _kind_of(source, each)) not in covered:
+        if (kind := kind_of(source.fleet, each.candidates)) not in covered:
             missing[kind] = missing.get(kind, 0.0) + each.per_year
     if missing:
         counts = ", ".join(f"{kind.replace('_', ' ')} {count:,.0f}" for kind, count in missing.items())
@@ -170,3 +178,4 @@ def _note_left_out(
             f"here: {counts}.",
             "some known movements at airports",
         )
+    return missing

@@ -30,6 +30,19 @@ def note_unrated(source: Source, unrated: Sequence[tuple[Airfield, Movements]], 
         source.warn("none of its movements has a crash rate, so it adds nothing. See what was not assessed.")
 
 
+def note_untabled(source: Source, untabled: Sequence[tuple[Airfield, Movements]]) -> None:
+    if untabled:
+        counts = [
+            f"{each.per_year:,.0f} ({(each.note or each.candidates[0]).replace('_', ' ')}) at {airfield.title}"
+            for airfield, each in untabled
+        ]
+        source.left_out(
+            "the standard's table has NA at the site's distance for these movements a year, so they were not assessed: "
+            f"{listed(counts, 8, '; ')}. Move them to a source with no 'standard', and give military aircraft 'rates'.",
+            "movements for which the standard's table has no value",
+        )
+
+
 def warn_of_runways(source: Source, airfields: Sequence[Airfield], standard: TypedStandard | None) -> None:
     def having(is_so: Callable[[Strip], bool], within: float) -> str:
         chosen = (each for each in airfields if not each.is_heliport and any(map(is_so, each.strips)))

@@ -41,7 +41,11 @@ def use_of(source: Source, airfield: Airfield, aircraft: str) -> list[StripUse]:
                 )
         return uses
     source.scene.notes.default(source.key("runway_use"), _DEFAULT, "geocrash's own choice")
-    strips = _usable(airfield.strips, family)
+    return default_use(airfield.strips, family)
+
+
+def default_use(strips: Sequence[Strip], family: str) -> list[StripUse]:
+    strips = _usable(strips, family)
     weights = [1.0 if strip.is_pad else strip.given.length or 1.0 for strip in strips]
     halves = (weight / sum(weights) / 2 for weight in weights)
     return [StripUse(strip, half, half) for strip, half in zip(strips, halves, strict=True)]

@@ -1,6 +1,6 @@
 """The terms of one class at one airfield: movements × crash rate × where the crashes land."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
@@ -11,9 +11,11 @@ from geocrash._models.airports.movements import Movements
 from geocrash._models.airports.runway_use import StripUse, directions_named, use_of
 from geocrash._models.airports.tables import FromTables, LaidTable
 from geocrash._models.fields import Field
+from geocrash._models.record_fields import scatter_counts
 from geocrash._models.terms import STAND_IN, Factor, FieldDisplay, Option, Term
 from geocrash._problem.airfields import Airfield, Strip, family_of
 from geocrash._problem.observations import LocationTable
+from geocrash._problem.record import AirportEstimate
 from geocrash._problem.runway_shape import RunwayShape
 from geocrash._problem.sources import Source
 from geocrash._problem.standards import (
@@ -41,6 +43,7 @@ class AirfieldTerms:
     source: Source
     airfield: Airfield
     shape: RunwayShape
+    estimate: AirportEstimate | None  # the crash record's, if it knows this airport
     standard: TypedStandard | None
     stated_rates: Mapping[str, Mapping[str, float]]  # by class and phase
     pattern: str | Mapping[str, str] | None
@@ -50,7 +53,7 @@ class AirfieldTerms:
         return float(self.source.facility.clearance(self.airfield.geometry))
 
     def of(self, movements: Movements, aircraft: str, general_aviation: float) -> Option | None:
-        """None if the class has no rate. `general_aviation` is all such movements here, with these if they are."""
+        """None if the class has no rate. `general_aviation` is all that the site gives this airport, with these."""
         family = family_of(self.source.fleet, aircraft)
         stated = self.stated_rates.get(aircraft) or self.stated_rates.get(family)
         if family not in (*AEROPLANES, HELICOPTER) and (stated is None or self.standard is not None):
@@ -63,7 +66,7 @@ class AirfieldTerms:
         if isinstance(self.standard, DoeStandard) and all(use.strip.length for use in uses):
             return self._by_matrix(movements, aircraft, uses, self.standard, stated)
         if family in GENERAL_AVIATION and stated is None:
-            return (self._from_record(movements, aircraft, uses, general_aviation),)
+            return (self._general_aviation(movements, aircraft, uses, general_aviation),)
         return self._by_phase(movements, aircraft, uses, stated)
 
     def _term(
@@ -85,20 +88,41 @@ class AirfieldTerms:
         self.source.scene.notes.default(self.source.key("model", "rates", aircraft), value, origin)
         return {"takeoff": published.takeoff, "landing": published.landing}
 
-    def _from_record(self, movements: Movements, aircraft: str, uses: list[StripUse], traffic: float) -> Term:
-        rate, counts = rates.general_aviation_rate(traffic)
-        key = self.source.key("model", "rates", aircraft)
-        self.source.scene.notes.default(key, "falls with the airport's general aviation", rates.RECORD_ORIGIN)
+    def _general_aviation(self, movements: Movements, aircraft: str, uses: list[StripUse], traffic: float) -> Term:
+        """By the record's estimate for this airport, or by the national rate for an airport of its traffic.
+
+        An estimate that rests on no count cannot be scaled, so the higher of the two then holds.
+        """
+        estimate, key = self.estimate, self.source.key("model", "rates", aircraft)
         near = sum(use.share * _share_in_reach(self.shape, use.strip.given.length) for use in uses)
-        return self._term(
-            movements._replace(counts=movements.counts + counts),
-            aircraft,
-            "",
-            shapes.AboutRunways(self.shape, uses, 0.5, self.clearance),
-            _FITTED,
-            Factor("P", "crashes within 3.2 km of a runway per movement, at this airport's traffic", rate),
-            Factor("s", "share of the fitted shape that lies within 3.2 km", near, power=-1),
-        )
+        growth, shape = self.source.traffic.growth, self.shape
+        kept = 0.0 if estimate is None else estimate.crashes * growth
+
+        def national(flown: float) -> float:
+            return flown * rates.general_aviation_rate(flown)[0] / near
+
+        if estimate is not None and (estimate.movements or (traffic and kept > national(traffic))):
+            origin = f"the fit to the crashes of {estimate.facts.years}"
+            self.source.scene.notes.default(key, "the record's own for each airport that it knows", origin)
+            counts = scatter_counts(estimate.facts, estimate.facts.near_runways, "the crash record")
+            shape = estimate.facts.shape
+            factors = (
+                Factor("R", "crashes a year that the record expects of this airport", estimate.crashes, "/yr"),
+                Factor("N_R", "movements behind that estimate", estimate.movements or traffic / growth, "/yr", -1),
+            )
+        else:
+            rate, counts = rates.general_aviation_rate(traffic)
+            self.source.scene.notes.default(key, "falls with the airport's general aviation", rates.RECORD_ORIGIN)
+            meaning = "crashes within 3.2 km of a runway per movement, at this airport's traffic"
+            factors = (
+                Factor("P", meaning, rate, is_us_rate=True),
+                Factor("s", "share of the fitted shape that lies within 3.2 km", near, power=-1),
+            )
+        field = shapes.AboutRunways(shape, uses, 0.5, self.clearance)
+        term = self._term(movements._replace(counts=movements.counts + counts), aircraft, "", field, _FITTED, *factors)
+        if not traffic or (estimate is not None and estimate.movements):
+            return term
+        return replace(term, with_traffic=lambda by: max(kept, national(by * traffic)) / max(kept, national(traffic)))
 
     def _by_phase(
         self, movements: Movements, aircraft: str, uses: list[StripUse], rate: Mapping[str, float] | None
@@ -137,24 +161,26 @@ class AirfieldTerms:
 
     def _by_distance(self, movements: Movements, aircraft: str, uses: list[StripUse], nureg: NuregStandard) -> Option:
         column = nureg.columns[family_of(self.source.fleet, aircraft)]
-        # Each end is passed by the take-offs of one direction and the landings of the other, so by half of all.
-        laid = [
-            LaidTable.along(use.strip, end, "landing", use.share / 2, [nureg.tables[column]])
-            for use in uses
-            for end in (0, 1)
-        ]
-        self._warn_of_gaps(laid, nureg.gaps[column], column)
+        laid = _over_ends(uses, nureg.tables[column])
         formula = "its column at the distance r from each runway's end, times the share of movements over that end"
         display = FieldDisplay("C", "crashes per unit area and movement", "/mi2", formula, _where(laid))
         return (self._term(movements, aircraft, "", FromTables(laid, nureg.range), display),)
 
-    def _warn_of_gaps(self, laid: list[LaidTable], gaps: Sequence[tuple[float, float]], column: str) -> None:
-        distances, spread = [each.coordinates(ORIGIN).item() for each in laid], self.source.facility.outer_radius
-        if any(low - spread <= distance <= high + spread for low, high in gaps for distance in distances):
+    def share_with_no_value(self, aircraft: str) -> float:
+        """Of the class's movements, those that pass a runway's end from which NUREG-0800's table has NA at the site."""
+        family, spread = family_of(self.source.fleet, aircraft), self.source.facility.outer_radius
+        if not isinstance(self.standard, NuregStandard) or family == HELICOPTER:
+            return 0.0
+        column = self.standard.columns[family]
+        laid = _over_ends(use_of(self.source, self.airfield, aircraft), self.standard.tables[column])
+        gaps = [(low - spread, high + spread) for low, high in self.standard.gaps[column]]
+        ends = (each for each in laid if any(low <= each.coordinates(ORIGIN).item() <= high for low, high in gaps))
+        if share := sum(each.share for each in ends):
             self.source.warn(
                 f"the standard's column '{column}' has no value at the site's distance from a runway of "
                 f"{self.airfield.title}, so those movements add nothing. That does not show their risk to be zero."
             )
+        return share
 
     def _by_matrix(
         self,
@@ -193,6 +219,11 @@ class AirfieldTerms:
         stated = self.pattern if isinstance(self.pattern, Mapping) else {}
         with located(place=self.source.key("model", "pattern")):
             return {each: side for name, side in stated.items() for each in directions_named(self.airfield, name)}
+
+
+def _over_ends(uses: list[StripUse], table: LocationTable) -> list[LaidTable]:
+    """Each end is passed by the take-offs of one direction and the landings of the other, so by half of all."""
+    return [LaidTable.along(use.strip, end, "landing", use.share / 2, [table]) for use in uses for end in (0, 1)]
 
 
 @lru_cache(maxsize=256)

@@ -10,14 +10,15 @@ from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 from geocrash._errors import InputError
 from geocrash._keys.airports import StandardFile, standard_file
 from geocrash._keys.values import Length, Section, Share
-from geocrash._models.airports.movements import Movements, is_general_aviation
-from geocrash._models.airports.remarks import note_unrated, warn_of_runways
+from geocrash._models.airports.movements import Movements, is_general_aviation, unstated_movements
+from geocrash._models.airports.remarks import note_unrated, note_untabled, warn_of_runways
 from geocrash._models.airports.screening import ScreeningRow, screened
 from geocrash._models.airports.terms import AirfieldTerms
 from geocrash._models.terms import STAND_IN, Density, Estimate, Model, Option, Term
 from geocrash._models.traffic.airport import AirportTraffic
 from geocrash._notes import IN_PROPORTION, TOO_HIGH, remark
-from geocrash._problem.airfields import Airfield, family_of
+from geocrash._problem.airfields import Airfield, Airfields, family_of
+from geocrash._problem.record import AirportEstimate, RecordFit
 from geocrash._problem.sources import Source
 from geocrash._problem.standards import GENERAL_AVIATION, MILITARY, NuregStandard, TypedStandard
 from geocrash._problem.tracks.trackset import HELICOPTER, OF_UNKNOWN_CLASS
@@ -88,14 +89,24 @@ class AirportModel(Model):
         airfields, rates = traffic.airfields(source), {name: each.model_dump() for name, each in self.rates.items()}
         choices: list[list[Option]] = []
         unrated: list[tuple[Airfield, Movements]] = []
+        untabled: list[tuple[Airfield, Movements]] = []
         for airfield in airfields.found:
-            builder = AirfieldTerms(source, airfield, airfields.shape, standard, rates, self.pattern)
-            for movements, options in _options(builder, traffic.movements_at(source, airfield)):
+            estimate = _estimate_for(source, airfields, airfield)
+            builder = AirfieldTerms(
+                source, airfield, airfields.fit.facts.shape, estimate, standard, rates, self.pattern
+            )
+            flown, beside = traffic.movements_at(source, airfield), traffic.movements_beside(source, airfield)
+            unstated_movements(source, airfield, airfields.tracked, [*flown, *beside])
+            for movements, options in _options(builder, flown, beside):
                 if not options and movements.per_year:
                     unrated.append((airfield, movements))
                 elif options and (traffic.identifier or _reaches(source, builder, options)):
                     choices.append(options)
+                    share = min(builder.share_with_no_value(option[0].aircraft) for option in options)
+                    if lost := share * movements.per_year:
+                        untabled.append((airfield, movements._replace(per_year=lost)))
         note_unrated(source, unrated, is_all=not choices and traffic.identifier is not None)
+        note_untabled(source, untabled)
         warn_of_runways(source, airfields.found, standard)
         strips = [strip.geometry for each in airfields.found for strip in each.strips]
         return Density(
@@ -104,6 +115,7 @@ class AirportModel(Model):
             worst_of=[options for options in choices if len(options) > 1],
             geometry=shapely.GeometryCollection(strips) if strips else None,
             tables=lambda _: self._tables(source),
+            uncounted=[each.at(airfield) for airfield, each in (*unrated, *untabled)],
         )
 
     def _check_keys(self, source: Source, traffic: AirportTraffic, standard: TypedStandard | None) -> None:
@@ -133,14 +145,19 @@ class AirportModel(Model):
         return "; ".join(parts)
 
     def screens(self, source: Source) -> list[ScreeningRow]:
-        """One for each airport, under NUREG-0800."""
+        """One for each airport, under NUREG-0800. It is on all the airport's traffic, whichever source has it."""
         traffic, standard, quiet = source.traffic_as(AirportTraffic), self._standard(source), source.silenced()
         if not isinstance(standard, NuregStandard):
             return []
+        airfields = traffic.airfields(source)
+
+        def whole_traffic(airfield: Airfield) -> float:
+            given = [*traffic.movements_at(quiet, airfield), *traffic.movements_beside(source, airfield)]
+            unstated = unstated_movements(quiet, airfield, airfields.tracked, given)
+            return math.fsum(each.per_year for each in given) + math.fsum(unstated.values())
+
         return [
-            screened(source, each, math.fsum(own.per_year for own in traffic.movements_at(quiet, each)), standard)
-            for each in traffic.airfields(source).found
-            if not each.is_heliport
+            screened(source, each, whole_traffic(each), standard) for each in airfields.found if not each.is_heliport
         ]
 
     def _tables(self, source: Source) -> dict[str, Table[Any]]:
@@ -161,10 +178,19 @@ def _stand_ins(terms: Sequence[Term]) -> str:
     return ", ".join(dict.fromkeys(term.aircraft.replace("_", " ") for term in terms if term.is_stand_in))
 
 
-def _options(builder: AirfieldTerms, flown: Sequence[Movements]) -> Iterator[tuple[Movements, list[Option]]]:
-    """For each kind of movement, the terms of each class that it may be and that has a rate."""
+def _estimate_for(source: Source, airfields: Airfields, airfield: Airfield) -> AirportEstimate | None:
+    """From the fit that another source of the site names, or else from the shipped one."""
+    fits = [each for other in source.beside for each in other.data.values() if isinstance(each, RecordFit)]
+    estimates = (fit.estimate_for(airfield.airport) for fit in (*fits, airfields.fit))
+    return next(filter(None, estimates), None) if airfield.is_in_data else None
+
+
+def _options(
+    builder: AirfieldTerms, flown: Sequence[Movements], beside: Sequence[Movements]
+) -> Iterator[tuple[Movements, list[Option]]]:
+    """For each kind of movement `flown`, the terms of each class that it may be and that has a rate."""
     source = builder.source
-    known = math.fsum(each.per_year for each in flown if is_general_aviation(source, each))
+    known = math.fsum(each.per_year for each in (*flown, *beside) if is_general_aviation(source, each))
     for movements in flown:
         traffic = known + (0.0 if is_general_aviation(source, movements) else movements.per_year)
         options = [terms for name in movements.candidates if (terms := builder.of(movements, name, traffic))]

@@ -13,11 +13,12 @@ from geocrash._errors import InputError
 from geocrash._keys.record import FitSpec, FitValue
 from geocrash._models import laws
 from geocrash._models.fields import Field, Scatter
-from geocrash._models.record_fields import BegunOutside, NearRunways, SmoothBackground, runways_about
+from geocrash._models.record_fields import BegunOutside, NearRunways, SmoothBackground, runways_about, scatter_counts
 from geocrash._models.record_overlap import airports_left_out
-from geocrash._models.terms import Density, EventCount, Factor, FieldDisplay, ManyDensities, Model, Term
+from geocrash._models.terms import Density, Factor, FieldDisplay, ManyDensities, Model, Term
 from geocrash._notes import NO_EFFECT, TOO_HIGH
 from geocrash._problem.accidents import CLASSES
+from geocrash._problem.aviation import Airport
 from geocrash._problem.record import FARTHEST_FROM_LAND, RecordFacts, RecordFit, RecordPart
 from geocrash._problem.sources import Source
 from geocrash._projection import ORIGIN
@@ -90,6 +91,9 @@ class CrashRecord(Model):
                 by_class[name] = by_class.get(name, 0) + share * values
         return ManyDensities(by_class, dict.fromkeys(np.flatnonzero(~is_covered).tolist(), self._outside))
 
+    def has_past_crashes_at(self, source: Source, airport: Airport) -> bool:
+        return bool(source.named(RecordFit, "model", "fit").matches(airport))
+
     @property
     def _outside(self) -> str:
         land = "the contiguous United States" if self.fit.folder is None else f"the land of the fit '{self.fit.folder}'"
@@ -130,12 +134,7 @@ def _terms(
     if source.traffic.growth != 1:
         factors.append(Factor("g", "growth", source.traffic.growth))
     factors.append(Factor("s", "share of those crashes that is in this part", part.share))
-    # Each is drawn as a gamma with a mean of 1 and this standard deviation.
-    scatters = {"crashes a year": facts.level_scatter, f"scatter, {label}": part.scatter}
-    counts = tuple(
-        EventCount((facts.model_dump_json(), what), f"{source.key()} ({what})", scatter**-2, is_posterior=True)
-        for what, scatter in scatters.items()
-    )
+    counts = scatter_counts(facts, part, source.key())
     if closed is not None:
         shown = shown._replace(meaning=f"{shown.meaning}, less the crashes that begin over 'exclude'")
     for name, share in part.classes.items():

@@ -139,7 +139,15 @@ def _fitted(accidents: Accidents, setting: _Setting, period: Period) -> RecordFi
     )
     weights, background = mixture.by_airport[fields.owners] * fields.shares, land.extended(mixture.background)
     return RecordFit(
-        facts, fields.ids, fields.lonlat, fields.runways, fields.owners, weights, background, land.distances
+        facts,
+        fields.ids,
+        fields.lonlat,
+        fields.runways,
+        fields.owners,
+        weights,
+        background,
+        land.distances,
+        fields.movements,
     )
 
 

@@ -27,6 +27,7 @@ class FitAirports:
     owners: Indices  # each runway's airport
     shares: Floats  # each runway's share of its airport's crashes, by its length
     traits: Floats  # a row for each airport
+    movements: Floats  # of general aviation, or zero
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -49,7 +50,8 @@ def fit_airports(airports: Sequence[Airport]) -> FitAirports:
     around = [np.log(tree.query_ball_point(tree.data, radius, return_length=True)) for radius in (10_000, 50_000)]
     traits = np.column_stack([np.array([_traits(each) for each in airports]), *around])
     ids = [" ".join(dict.fromkeys(" ".join([each.id, *each.other_ids]).split())) for each in airports]
-    return FitAirports(ids, lonlat, runways, owner, lengths / np.bincount(owner, lengths)[owner], traits)
+    movements = np.array([each.movements.get("general_aviation", 0.0) for each in airports])
+    return FitAirports(ids, lonlat, runways, owner, lengths / np.bincount(owner, lengths)[owner], traits, movements)
 
 
 def _traits(airport: Airport) -> list[float]:

@@ -10,11 +10,9 @@ from geocrash._models.airports.movements import Movements, is_general_aviation, 
 from geocrash._models.traffic.kinds import Traffic
 from geocrash._models.traffic.operations import Operations
 from geocrash._notes import TOO_HIGH, listed
-from geocrash._problem.airfields import Airfield, AirfieldMovements, Airfields
+from geocrash._problem.airfields import SAME_PLACE, Airfield, AirfieldMovements, Airfields
 from geocrash._problem.aviation import Airport
 from geocrash._problem.sources import Source
-
-_ON_AIRFIELD = 300.0  # metres from a runway, for another source's runway to be the same; geocrash's own choice
 
 
 class AirportTraffic(AirportKeys, Traffic):
@@ -44,7 +42,7 @@ class AirportTraffic(AirportKeys, Traffic):
     def movements_used(self, source: Source) -> Iterator[AirfieldMovements]:
         for airfield in self.airfields(source).found:
             for each in self.movements_at(source.silenced(), airfield):
-                yield AirfieldMovements(airfield, each.candidates, each.note, each.per_year)
+                yield each.at(airfield)
 
     def time_tracked(self, source: Source) -> float | None:
         tracked = self.airfields(source).tracked
@@ -63,9 +61,15 @@ class AirportTraffic(AirportKeys, Traffic):
 
         return [each.airport for each in self.airfields(source).found if each.is_in_data and is_counted(each)]
 
+    def movements_beside(self, source: Source, airfield: Airfield) -> list[Movements]:
+        """What the site's other sources give the same airport."""
+        return [each for other in source.beside for each in _movements_of(other, airfield)]
+
     def reconciled(self, source: Source) -> Source:
         for other in source.beside:
-            if twice := list(self._shared_with(source, other)):
+            if isinstance(other.traffic, AirportTraffic) and other.name < source.name:
+                continue  # That one says so.
+            if twice := [each.title for each in self.airfields(source).found if self._shares(source, other, each)]:
                 source.warn(
                     f"the source '{other.name}' has movements of the same class at {listed(twice, 5)}. Unless they "
                     "are different flights, their crashes count twice.",
@@ -73,17 +77,21 @@ class AirportTraffic(AirportKeys, Traffic):
                 )
         return source
 
-    def _shared_with(self, source: Source, other: Source) -> Iterator[str]:
-        found, theirs = self.airfields(source).found, other.traffic
-        pairs: list[tuple[Airfield, set[str]]] = []
-        if isinstance(theirs, AirportTraffic) and source.name < other.name:
-            same = {each.airport: each for each in theirs.airfields(other).found}
-            pairs = [(each, theirs._classes(other, same[each.airport])) for each in found if each.airport in same]
-        elif isinstance(theirs, Operations) and theirs.runway is not None:
-            centre = shapely.points(source.scene.frame.to_local([theirs.runway.center.lon, theirs.runway.center.lat]))
-            classes = {name for name, _ in theirs.classes_named()}
-            pairs = [(each, classes) for each in found if each.geometry.distance(centre[0]) <= _ON_AIRFIELD]
-        return (airfield.title for airfield, classes in pairs if classes & self._classes(source, airfield))
+    def _shares(self, source: Source, other: Source, airfield: Airfield) -> bool:
+        theirs = {name for each in _movements_of(other, airfield) for name in each.candidates}
+        return bool(theirs) and any(
+            theirs & set(each.candidates) for each in self.movements_at(source.silenced(), airfield)
+        )
 
-    def _classes(self, source: Source, airfield: Airfield) -> set[str]:
-        return {name for each in self.movements_at(source.silenced(), airfield) for name in each.candidates}
+
+def _movements_of(source: Source, airfield: Airfield) -> list[Movements]:
+    """Those that a source of any kind gives this airfield."""
+    traffic = source.traffic
+    if isinstance(traffic, AirportTraffic):
+        same = filter(airfield.is_same_as, traffic.airfields(source).found)
+        return [each for own in same for each in traffic.movements_at(source.silenced(), own)]
+    if isinstance(traffic, Operations) and (runway := traffic.runway) is not None:
+        centre = shapely.points(source.scene.frame.to_local([runway.center.lon, runway.center.lat]))
+        if airfield.geometry.distance(centre[0]) <= SAME_PLACE:
+            return [Movements((each.aircraft,), each.count * traffic.growth) for each in traffic.operations.values()]
+    return []

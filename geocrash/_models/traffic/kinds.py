@@ -1,7 +1,7 @@
 """What the kinds of traffic share."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import chain
 from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
@@ -56,6 +56,10 @@ class Traffic(SourceKeys):
     def movements_used(self, source: Source) -> Iterator[AirfieldMovements]:
         """Its take-offs plus landings, after growth."""
         return iter(())
+
+    def yearly_amount(self, source: Source, classes: Collection[str] | None) -> tuple[float, str] | None:
+        """How much these classes fly, or all of them, with its unit. None if it cannot be told as one number."""
+        return None
 
     def time_tracked(self, source: Source) -> float | None:
         """For how long the tracks that give its traffic were observed."""
@@ -123,6 +127,9 @@ class Spread(Traffic):
         """The stated traffic of each class, after growth."""
         return {aircraft: amount * self.growth for aircraft, amount in getattr(self, self.key).items()}
 
+    def amount_of(self, classes: Collection[str] | None) -> float:
+        return math.fsum(own for name, own in self.amounts().items() if classes is None or name in classes)
+
 
 class FlightCount(Spread):
     """Traffic that is a number of flights a year."""
@@ -136,6 +143,9 @@ class FlightCount(Spread):
     def scales_with(self, key: str) -> bool:
         """With rounding or added flights, the inputs no longer multiply one another, whatever each does alone."""
         return not (self.added or self.round_up) and super().scales_with(key)
+
+    def yearly_amount(self, source: Source, classes: Collection[str] | None) -> tuple[float, str] | None:
+        return None if self.track_files else (self.amount_of(classes), "flights")
 
     def annual_count(self, aircraft: str, per_year: float) -> float:
         """Grow, round up, then add, in the order of BSC Table 2."""

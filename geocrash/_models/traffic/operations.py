@@ -1,6 +1,6 @@
 """Traffic given as take-offs and landings on a runway."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
@@ -9,6 +9,7 @@ from geocrash._errors import InputError
 from geocrash._keys.data import TableValue
 from geocrash._keys.values import Angle, Count, Frequency, Length, Position, Section, Share
 from geocrash._models.traffic.kinds import Traffic
+from geocrash._problem.sources import Source
 
 
 class RunwaySpec(Section):
@@ -50,6 +51,10 @@ class Operations(Traffic):
 
     operations: dict[str, OperationSpec] = Field(min_length=1)
     runway: RunwaySpec | None = None
+
+    def yearly_amount(self, source: Source, classes: Collection[str] | None) -> tuple[float, str]:
+        counts = (each.count for each in self.operations.values() if classes is None or each.aircraft in classes)
+        return sum(counts) * self.growth, "movements"
 
     def classes_named(self) -> Iterator[tuple[str, tuple[str, ...]]]:
         return ((each.aircraft, ("operations", label, "aircraft")) for label, each in self.operations.items())

@@ -57,6 +57,7 @@ def _tags(surface: FrequencySurface) -> dict[str, str]:
         "site": one_line(assessment.site),
         "case": one_line(assessment.case),
         "threshold_per_year": repr(assessment.threshold),
+        "verdict": assessment.verdict,
         "synthetic": _flag(assessment.is_synthetic),
         "constant_sources": json.dumps(surface.constant),
         "warnings": json.dumps([*surface.warnings, *assessment.warnings]),

@@ -45,7 +45,7 @@ def comparison_summary(comparison: Comparison) -> dict[str, Any]:
 def solution_summary(solution: Solution) -> dict[str, Any]:
     asked = {"key": solution.key, "between": [solution.low, solution.high]}
     found = {"found": bool(solution.table), "solutions": solution.table, "conclusion": solution.conclusion}
-    return _about(solution.tried[0], solution.warnings, **asked, **found)
+    return _about(solution.site, solution.warnings, **asked, **found)
 
 
 def uncertainty_summary(uncertainty: Uncertainty) -> dict[str, Any]:
@@ -81,4 +81,6 @@ def _about(assessment: Assessment, warnings: list[str], **found: Any) -> dict[st
     """What every study of one case says, around what it found."""
     head: dict[str, Any] = {"format": FORMAT, "site": assessment.site, "case": assessment.case}
     head["headline"] = [each.text for each in one_method(assessment)]
+    if assessment.completeness is not None:
+        head["verdict"] = assessment.verdict
     return head | found | {"warnings": warnings, "provenance": provenance(assessment)}

@@ -7,7 +7,7 @@ from typing import Any
 import pyproj
 import shapely
 
-from geocrash._assess.assessment import Assessment, Screened, SourceResult
+from geocrash._assess.assessment import Assessment, SourceResult
 from geocrash._models.terms import STAND_IN
 from geocrash._notes import Notes
 from geocrash._outputs.headline import depends_on_method, headline
@@ -31,6 +31,7 @@ def summary(assessment: Assessment) -> dict[str, Any]:
         "example_share": assessment.example_share,
         "stand_in_share": assessment.stand_in_share,
         "synthetic_share": assessment.synthetic_share,
+        "us_rates_abroad_share": assessment.us_rates_abroad_share,
         "period_years": assessment.period,
         "probability_over_period": assessment.probability,
         "location": {"lat": frame.lat, "lon": frame.lon},
@@ -45,7 +46,10 @@ def summary(assessment: Assessment) -> dict[str, Any]:
         ],
         "checks": assessment.check_table(),
         "other_cases": [verdict(other) for other in assessment.other_cases],
-        "screening": [_screened(each) for each in assessment.screening],
+        "screening": [each.row() for each in assessment.screening],
+        "break_even": [each.row() for each in assessment.break_even],
+        "credits": [each.row() for each in assessment.credits_taken],
+        "frequency_without_credits_per_year": assessment.frequency_without_credits,
         "not_assessed": assessment.not_assessed,
         "warnings": assessment.warnings,
         "warning_weights": [each.weight for each in assessment.advisories()],
@@ -60,6 +64,7 @@ def verdict(assessment: Assessment) -> dict[str, Any]:
         "frequency_per_year": assessment.frequency,
         "threshold_per_year": assessment.threshold,
         "exceeds_threshold": assessment.exceeds_threshold,
+        "verdict": assessment.verdict,
         "synthetic": assessment.is_synthetic,
     }
 
@@ -73,13 +78,6 @@ def methods_summary(assessment: Assessment) -> dict[str, Any]:
         "cases": [verdict(each) for each in methods],
         "not_run": list(assessment.methods_not_run),
     }
-
-
-def _screened(row: Screened) -> dict[str, Any]:
-    place = {
-        key: getattr(row.feature, key) for key in ("kind", "id", "name", "distance_m", "bearing_deg", "clearance_m")
-    }
-    return place | {"outcome": row.outcome, "sources": list(row.sources), "frequency_per_year": row.frequency}
 
 
 def _source(result: SourceResult) -> dict[str, Any]:
@@ -141,7 +139,8 @@ def summary_table(data: dict[str, Any]) -> Table[Any]:
         for each in data["contributions"]
     ]
     rows.append(
-        {"row": "total", "note": data["description"], **{key: data[key] for key in ("frequency_per_year", *overall)}}
+        {"row": "total", "note": data["description"]}
+        | {key: data[key] for key in ("frequency_per_year", "verdict", *overall)}
     )
     rows.append({"row": "worst_point", **(data["worst_point"] or {})})
     rows += [{"row": "structure", **each} for each in data["structures"]]
@@ -155,6 +154,16 @@ def summary_table(data: dict[str, Any]) -> Table[Any]:
         for each in data["checks"]
     ]
     rows += [{"row": "method", "note": each["description"], **each} for each in data["methods"]["cases"]]
+    rows += [
+        {"row": "credit", "structure" if each["kind"] in ("in_use", "shielding") else "source": each["subject"]}
+        | {"note": each["kind"], "credit_per_year": each["credit_per_year"]}
+        for each in data["credits"]
+    ]
+    rows += [
+        {"row": "break_even", "source": each["id"], "note": f"{each['unit']} ({each['basis']})"}
+        | {"aircraft": " ".join(each["aircraft"]), "break_even_per_year": each["break_even_per_year"]}
+        for each in data["break_even"]
+    ]
     rows += [{"row": "headline", "note": note} for note in data["headline"]]
     rows += [{"row": "not_assessed", "note": note} for note in data["not_assessed"]]
     rows += [{"row": "warning", "note": note} for note in data["warnings"]]
@@ -169,5 +178,9 @@ def summary_table(data: dict[str, Any]) -> Table[Any]:
         "passed",
         "note",
         "structure",
+        "verdict",
+        "unshielded_frequency_per_year",
+        "credit_per_year",
+        "break_even_per_year",
     )
     return Table(list(map(column, columns)), [{"site": data["site"], "case": data["case"]} | row for row in rows])

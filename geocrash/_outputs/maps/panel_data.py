@@ -1,5 +1,6 @@
 """What the map's panel and its pop-ups say of one case. The script puts text on the page only as text."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -10,6 +11,7 @@ from geocrash._outputs.maps.styles import KIND_COLOURS
 from geocrash._outputs.measures import distance_text, written
 from geocrash._outputs.pages import verdict_facts
 from geocrash._outputs.text import one_line
+from geocrash._outputs.verdict_words import aircraft_text, break_even_text, feature_text
 from geocrash._outputs.wording import (
     CLASS_WORDS,
     KIND_WORDS,
@@ -41,7 +43,7 @@ def _movements(result: SourceResult, assessment: Assessment) -> list[dict[str, A
     doubt = " (its source has example values)" if assessment.has_examples(result) else ""
     counted = {(each.term.feature, each.term.aircraft) for each in result.terms}
     found: dict[str, dict[str, Any]] = {}
-    for airfield, classes, note, per_year in result.movements:
+    for airfield, classes, note, per_year, _ in result.movements:
         name = airfield.airport.id
         what = one_line(note or " or ".join(map(class_text, classes)))
         mark = "" if any((name, each) in counted for each in classes) else " (not in the total)"
@@ -106,13 +108,19 @@ def panel_data(assessment: Assessment, notes: Sequence[str], warnings: Sequence[
     others = [hazard.result for hazard in assessment.other_hazards if hazard.result]
     (small, group), sorted_warnings = small_group(assessment), by_weight(assessment.advisories(*warnings))
     lists = {WEIGHT_TITLES[weight]: texts for weight, texts in sorted_warnings.items()}
-    lists |= {"Not assessed": assessment.not_assessed}
+    reaching = [each for each in assessment.break_even if math.isfinite(each.break_even)][:_MOST_LINES]
+    lists |= {
+        "Not assessed": assessment.not_assessed,
+        "Break-even traffic a year": [
+            f"{feature_text(each)}, {aircraft_text(each)}: {break_even_text(each)}" for each in reaching
+        ],
+    }
     return {
         "site": one_line(assessment.site),
         "case": one_line(f"{assessment.case}, with changed keys" if assessment.inputs.changes else assessment.case),
         "description": one_line(assessment.description),
         "frequency": frequency_text(assessment.frequency),
-        "exceeds": assessment.exceeds_threshold,
+        "verdict": assessment.verdict,
         "synthetic": assessment.is_synthetic,
         "facts": verdict_facts(assessment),
         "qualifiers": [(one_line(each.text), each.is_alert) for each in qualifiers(assessment)],

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from geocrash._assess.findings import Verdict
 from geocrash._outputs.measures import shown
 from geocrash._problem.scene import Scene
 from geocrash._table import Table
@@ -35,7 +36,7 @@ class Bullets:
 class VerdictBox:
     frequency: str
     sentence: str
-    exceeds: bool
+    verdict: Verdict
     facts: Sequence[tuple[str, str]]
 
 

@@ -38,6 +38,17 @@ def results_section(review: Review, layers: Sequence[MapLayer]) -> Iterator[Bloc
     if len(found.facility.structures) > 1:
         table = tables.by_structure(found, MOST_STRUCTURES, "tables.xlsx")
         yield grid_from(scene, table, "Impacts a year on each structure, with all of its count.")
+    if table := tables.credits(found, MOST_STRUCTURES):
+        yield Heading("Credits", anchor="credits")
+        yield Paragraph(
+            "A credit is something in the site file that lowers the total: a factor, airspace that is excluded, a "
+            "structure that is in use only part of the time, or one structure shielding another. "
+            f"With none of them the total would be {frequency_text(found.frequency_without_credits)} a year."
+        )
+        rest = " tables.xlsx lists them all." if len(found.credits_taken) > len(table) else ""
+        yield grid_from(
+            scene, table, f"Impacts a year from each source or on each structure that takes a credit.{rest}"
+        )
 
 
 def studies_section(review: Review) -> Iterator[Block]:
@@ -142,8 +153,8 @@ def limits_section(review: Review) -> Iterator[Block]:
             "These cannot bring the total below the threshold."
             if found.exceeds_threshold
             else (
-                "Even together, these leave the total below the threshold. Where one gives no size, its source is "
-                f"taken to be up to {UNSTATED_FACTOR:g} times too low."
+                "Even together, these leave what was counted below the threshold. Where one gives no size, its "
+                f"source is taken to be up to {UNSTATED_FACTOR:g} times too low."
             )
         )
         yield Paragraph(rule)

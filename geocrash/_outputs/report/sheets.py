@@ -27,7 +27,10 @@ def sheets_of(review: Review, origins: dict[str, Any]) -> dict[str, Table[Any]]:
     results = assessment.every_source
     overall = {"site": data["site"], **verdict(assessment)}
     overall |= {key: data[key] for key in ("times_threshold", "margin", "period_years", "probability_over_period")}
-    overall |= {key: data[key] for key in ("stand_in_share", "example_share", "synthetic_share")}
+    overall |= {
+        key: data[key] for key in ("stand_in_share", "example_share", "synthetic_share", "us_rates_abroad_share")
+    }
+    overall["frequency_without_credits_per_year"] = assessment.frequency_without_credits
     overall |= {f"methods_{key}": data["methods"][key] for key in ("lowest_per_year", "highest_per_year")}
     overall |= {each.title.lower().replace(" ", "_"): each.text for each in headline.qualifiers(assessment)}
     overall |= {f"worst_point_{key}": value for key, value in (data["worst_point"] or {}).items()}
@@ -49,6 +52,8 @@ def sheets_of(review: Review, origins: dict[str, Any]) -> dict[str, Table[Any]]:
         "Uncertainty": review.uncertainty.table() if review.uncertainty else [],
         "Cross-check": review.cross_check.table if review.cross_check else [],
         "Nearby": [row | {"sources": ", ".join(row["sources"])} for row in data["screening"]],
+        "Break-even": [row | {"aircraft": ", ".join(row["aircraft"])} for row in data["break_even"]],
+        "Credits": data["credits"],
         "Other hazards": data["other_hazards"],
         "Checks": data["checks"],
         "Inputs": [

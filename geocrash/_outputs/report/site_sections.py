@@ -6,19 +6,21 @@ from typing import Any
 from geocrash._assess.assessment import Assessment, SourceResult
 from geocrash._models.terms import STAND_IN
 from geocrash._notes import listed
-from geocrash._outputs import headline
+from geocrash._outputs import headline, tables
 from geocrash._outputs.maps.interactive import drawing_notes
 from geocrash._outputs.maps.layers import MapLayer
 from geocrash._outputs.maps.styles import GEOGRAPHY_CREDIT
 from geocrash._outputs.measures import distance_text, number_text, quantity_text
-from geocrash._outputs.report.content import Block, Heading, Paragraph, TextGrid, figure
+from geocrash._outputs.report.content import Block, Heading, Paragraph, TextGrid, figure, grid_from
 from geocrash._outputs.report.still_map import still_map
 from geocrash._outputs.text import told_apart
+from geocrash._outputs.verdict_words import aircraft_text
 from geocrash._outputs.wording import KIND_WORDS, check_word, class_text, frequency_text, in_words, outcome_text
 from geocrash._problem.published import NEARBY
 from geocrash._studies.review import Review
 
-MOST_STRUCTURES, _MOST_SOURCES = 40, 6
+MOST_STRUCTURES, _MOST_SOURCES, _MOST_BREAK_EVEN = 40, 6, 15
+_NAMED = ("assessed", "partly assessed", "not assessed")  # the outcomes whose sources name the feature
 _POINTS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 
 
@@ -103,9 +105,24 @@ def screening_section(found: Assessment) -> Iterator[Block]:
             f"Controlled airspace says who directs the traffic, and is not itself a source. Nearby are: {names}.",
             "quiet",
         )
+    yield from _break_even(found)
     if found.checks:
         checks = [(each.name, check_word(each), each.summary) for each in found.checks]
         yield TextGrid(("Check", "Outcome", "Finding"), checks, "Screening checks.")
+
+
+def _break_even(found: Assessment) -> Iterator[Block]:
+    if not (table := tables.break_even(found, _MOST_BREAK_EVEN)):
+        return
+    yield Paragraph(
+        "A feature's break-even traffic is that at which the total would reach the threshold, with all else as it is. "
+        "It shows which counts are worth asking for. Where a feature was not counted, the table tries it with its "
+        "known traffic, or else with ordinary traffic for its kind, which is geocrash's own choice. Those frequencies "
+        "are rough and are not in the total, but the verdict is incomplete if together they would take it over. "
+        "An example is in the total."
+    )
+    rest = " These give the most, and tables.xlsx lists them all." if len(found.break_even) > len(table) else ""
+    yield grid_from(found.scene, table, f"Traffic that was not counted, or is an example.{rest}")
 
 
 def _nearby_rows(found: Assessment) -> Iterator[tuple[Any, ...]]:
@@ -121,8 +138,11 @@ def _nearby_rows(found: Assessment) -> Iterator[tuple[Any, ...]]:
         own = [results[source] for source in each.sources] if not each.is_left_out else []
         is_beyond = own and all(result.is_out_of_range for result in own)
         outcome = outcome_text(each._replace(outcome="out of range") if is_beyond else each)
-        yield near.kind, name, near.clearance_m, direction, outcome + _made_up(found, own), frequency
-    named = {name for each in found.screening if each.outcome == "assessed" for name in each.sources}
+        outcome += _made_up(found, own)
+        if each.outcome == "assessed" and (missing := each.break_even) and not missing.is_counted:
+            outcome += f", but not its {aircraft_text(missing)}"
+        yield near.kind, name, near.clearance_m, direction, outcome, frequency
+    named = {name for each in found.screening if each.outcome in _NAMED for name in each.sources}
     for result in found.every_source:
         if result.name not in named and result.nearest is not None and result.kind != "regional":
             outcome = "Assessed" if result.model.hazard == "aircraft" else "Assessed apart from the total"

@@ -20,9 +20,7 @@ _MOST_SOURCES, _LONGEST_NAME = 5, 40
 def summary_page(review: Review) -> Iterator[Block]:
     found = review.assessment
     yield Heading("Summary", 1, "summary")
-    yield VerdictBox(
-        frequency_text(found.frequency), verdict_sentence(found), found.exceeds_threshold, verdict_facts(found)
-    )
+    yield VerdictBox(frequency_text(found.frequency), verdict_sentence(found), found.verdict, verdict_facts(found))
     if found.is_synthetic:
         yield Paragraph("Uses SYNTHETIC tracks: this is not a result from recorded traffic.", "alert")
     for each in (*headline.qualifiers(found), *_findings(review)):

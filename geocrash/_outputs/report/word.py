@@ -156,7 +156,7 @@ class _Writer:
         _field_mark(paragraph, "end")
 
     def _verdict(self, block: content.VerdictBox) -> None:
-        style = "Verdict Exceeded" if block.exceeds else "Verdict"
+        style = {"below": "Verdict", "exceeds": "Verdict Exceeded", "incomplete": "Verdict Incomplete"}[block.verdict]
         paragraph = self._paragraph(style)
         value = paragraph.add_run(block.frequency)
         value.bold, value.font.size = True, Pt(20)
@@ -183,7 +183,11 @@ class _Writer:
                 row[0].append(element("trHeight", val=520))
             keeps = number < 0 or (is_short and number < len(grid.rows) - 1)
             for place, (text, width) in enumerate(zip(cells, widths, strict=True)):
-                is_bold = number < 0 or number in grid.strong or text.startswith(("EXCEEDS", "NOT MET", "DISAGREES"))
+                is_bold = (
+                    number < 0
+                    or number in grid.strong
+                    or text.startswith(("EXCEEDS", "INCOMPLETE", "NOT MET", "DISAGREES"))
+                )
                 row.append(self._cell(text, width, is_number=place in grid.numeric, is_bold=is_bold, keeps=keeps))
             table._tbl.append(row)
         self._after_table = True

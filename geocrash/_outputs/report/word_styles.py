@@ -27,6 +27,7 @@ _LOOKS = {
     "Alert": (10, _INK, 0, 5),
     "Verdict": (10, _INK, 0, 6),
     "Verdict Exceeded": (10, _INK, 0, 6),
+    "Verdict Incomplete": (10, _INK, 0, 6),
     "Figure": (10, _INK, 6, 0),
     "Table Text": (8.5, _INK, 1.5, 1.5),
     "Table Number": (8.5, _INK, 1.5, 1.5),
@@ -35,6 +36,7 @@ _SHADED = {  # the bar at the left, and the fill
     "Alert": ("C98A00", "FFF4D6"),
     "Verdict": ("0B5CAD", "E9F1FA"),
     "Verdict Exceeded": ("A31515", "FBE6E3"),
+    "Verdict Incomplete": ("A86400", "FDF1D6"),
     "Equation": ("F3F5F8", "F3F5F8"),
 }
 

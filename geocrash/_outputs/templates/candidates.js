@@ -9,13 +9,14 @@ const steps = [
   [-1, "#08519c", "under 0.1 times the threshold"], [-0.5, "#4292c6", "0.1 to 0.3"], [0, "#9ecae1", "0.3 to 1"],
   [0.5, "#fec44f", "1 to 3"], [1, "#ec7014", "3 to 10"], [Infinity, "#8c2d04", "over 10 times the threshold"],
 ];
-const colour = (level) => (level === null ? "#fff" : steps.find(([top]) => level <= top)[1]);
+const incomplete = "#b99ad6";
+const colour = (level, isIncomplete) => (level === null ? "#fff" : isIncomplete ? incomplete : steps.find(([top]) => level <= top)[1]);
 const control = (position, content) => Object.assign(L.control({ position }), { onAdd: () => content }).addTo(map);
 const few = data.points.length <= 300, renderer = L.canvas();
 
-const markers = data.points.map(([lat, lon, name, rank, frequency, level, remark]) =>
+const markers = data.points.map(([lat, lon, name, rank, frequency, level, remark, isIncomplete]) =>
   L.circleMarker([lat, lon], {
-    renderer, radius: few ? 8 : 3, fillColor: colour(level), fillOpacity: 1, color: "#1c2430",
+    renderer, radius: few ? 8 : 3, fillColor: colour(level, isIncomplete), fillOpacity: 1, color: "#1c2430",
     weight: few ? 1 : level === null ? 0.3 : 0,
   }).bindPopup(() => node("div", "gc-popup", node("h3", "", name),
     node("p", "", rank ? `Rank ${rank}: ${frequency} a year` : "Not assessed"), node("p", "", remark),
@@ -23,9 +24,9 @@ const markers = data.points.map(([lat, lon, name, rank, frequency, level, remark
 // Among many, the worst are rare and must not be covered.
 (few ? [...markers].reverse() : markers).forEach((marker) => marker.addTo(map));
 
-const rows = data.points.slice(0, 100).map(([, , name, rank, frequency, level], at) => {
+const rows = data.points.slice(0, 100).map(([, , name, rank, frequency, level, , isIncomplete], at) => {
   const row = node("button", "gc-row", node("span", "gc-name", rank ? `${rank}. ${name}` : name),
-    node("span", `gc-number${level > 0 ? " gc-over" : ""}`, frequency));
+    node("span", `gc-number${level > 0 || isIncomplete ? " gc-over" : ""}`, isIncomplete ? `${frequency}, incomplete` : frequency));
   row.onclick = () => markers[at].openPopup();
   return row;
 });
@@ -62,7 +63,7 @@ data.points.slice(0, few ? 40 : 10).forEach(([, , name, rank], at) => {
   markers[at].bindTooltip(label, { permanent: true, direction: "right", offset: [0, 0], className: "gc-candidate" });
 });
 
-const key = [...steps.map(([, fill, text]) => [fill, text]), ["#fff", "not assessed"]].map(([fill, text]) => {
+const key = [...steps.map(([, fill, text]) => [fill, text]), [incomplete, "incomplete"], ["#fff", "not assessed"]].map(([fill, text]) => {
   const dot = node("span", "gc-swatch gc-dot");
   Object.assign(dot.style, { background: fill, width: "12px", height: "12px", border: "1px solid #1c2430" });
   return node("p", "", dot, text);

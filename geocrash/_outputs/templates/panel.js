@@ -44,7 +44,8 @@ function valueHere(latlng) {
   return el(".gc-here",
     el("p", "If the structures stood here: ", el("b.gc-value", short(at(view))), " a year",
       view.sources ? ` from ${view.title}. The total is ${short(total)}, ` : ", ",
-      total > surface.threshold ? el("b.gc-over", "above the threshold") : "below the threshold",
+      total > surface.threshold ? el("b.gc-over", "above the threshold")
+        : view.panel.verdict === "incomplete" ? "not over the threshold, but the assessment is incomplete" : "below the threshold",
       surface.synthetic && " (synthetic tracks)"),
     el("p.gc-quiet", parts.map((each) => [each.title, at(each)]).sort((a, b) => b[1] - a[1])
       .map(([name, value]) => `${name} ${short(value)}`).join(" · ")),
@@ -75,16 +76,18 @@ function viewChooser(choose) {
   return el("label.gc-chooser", el("span", "Show"), select);
 }
 
+const verdicts = { below: "Below the threshold", exceeds: "EXCEEDS the threshold", incomplete: "INCOMPLETE: too much is missing" };
+
 function panelBody(openSource) {
   const panel = view.panel, chosen = view.sources && (view.sources.length > 1 ? panel.small : sourceNamed(view.sources[0]));
   const caseRow = ([name, frequency, verdict, why]) => el(".gc-row", el("span.gc-name", name), el("span.gc-number", frequency),
-    el(verdict.startsWith("EXCEEDS") ? "span.gc-number.gc-over" : "span.gc-number", verdict), el("span.gc-quiet.gc-wide", why));
+    el(verdict.startsWith("below") ? "span.gc-number" : "span.gc-number.gc-over", verdict), el("span.gc-quiet.gc-wide", why));
   return el("",
     chosen && el(".gc-part", el("p", el("b", chosen.frequency), " a year"),
       el("p", `From ${chosen.title} alone`, chosen.share && `: ${chosen.share} of the total`)),
-    el(panel.exceeds ? ".gc-verdict.gc-exceeds" : ".gc-verdict",
+    el(`.gc-verdict.gc-${panel.verdict}`,
       el("p", el("b", panel.frequency), chosen ? " a year in total" : " a year"),
-      el("p", panel.exceeds ? "EXCEEDS the threshold" : "Below the threshold", el("span.gc-quiet", ` (case ${panel.case})`))),
+      el("p", verdicts[panel.verdict], el("span.gc-quiet", ` (case ${panel.case})`))),
     panel.synthetic && el("p.gc-synthetic", "Uses SYNTHETIC tracks"),
     view !== views[0] && !chosen && el("p.gc-quiet", panel.description),
     pairs(panel.facts),

@@ -5,12 +5,12 @@ from rich.text import Text
 
 from geocrash._assess.assessment import Assessment, SourceResult
 from geocrash._outputs.headline import qualifiers
-from geocrash._outputs.tables import by_source, by_structure
+from geocrash._outputs.tables import break_even, by_source, by_structure
 from geocrash._outputs.terminal.layout import grid, grid_of, heading, print_qualifiers, section
 from geocrash._outputs.text import console
 from geocrash._outputs.wording import case_text, check_word, frequency_text, ratio_text, verdict_sentence, verdict_word
 
-_MOST_STRUCTURES = 10
+_MOST_STRUCTURES, _MOST_BREAK_EVEN = 10, 6
 
 
 def print_assessment(assessment: Assessment) -> None:
@@ -38,6 +38,10 @@ def print_assessment(assessment: Assessment) -> None:
     if assessment.checks:
         checks = [(each.name, check_word(each), each.summary) for each in assessment.checks]
         section(out, "Checks", grid(("", "", ""), checks))
+    if table := break_even(assessment, _MOST_BREAK_EVEN):
+        section(out, "Traffic that was not counted, or is an example", grid_of(assessment.scene, table))
+        meaning = "Break-even: the traffic at which the total reaches the threshold. --format json lists every feature."
+        out.print(Text(meaning, style="dim"))
     section(out, "Not assessed", *assessment.not_assessed)
     out.print()
     out.print(Text(f"{len(assessment.notes.defaults)} defaults were used; --format json lists them.", style="dim"))
@@ -50,8 +54,10 @@ def print_headline(assessment: Assessment) -> None:
 
 
 def _print_verdict(out: Console, assessment: Assessment) -> None:
-    is_clear = not any(each.exceeds_threshold for each in assessment.methods)
-    style = "bold red" if assessment.exceeds_threshold else "bold green" if is_clear else "bold"
+    is_clear = all(each.verdict == "below" for each in assessment.methods)
+    style = {"exceeds": "bold red", "incomplete": "bold yellow"}.get(
+        assessment.verdict, "bold green" if is_clear else "bold"
+    )
     out.print(Text(verdict_sentence(assessment), style=style))
     print_qualifiers(out, qualifiers(assessment))
 

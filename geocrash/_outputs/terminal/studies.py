@@ -57,7 +57,7 @@ def print_solution(solution: Solution) -> None:
     heading(out, solution.tried[0])
     out.print()
     out.print(one_line(solution.conclusion))
-    print_qualifiers(out, one_method(solution.tried[0]))
+    print_qualifiers(out, one_method(solution.site))
 
 
 def print_uncertainty(uncertainty: Uncertainty) -> None:

@@ -102,7 +102,7 @@ class AviationFiles:
         if kind == "airspace":
             files = [each.file for each in self._airspace]
             files = [file for file in files if np.isin(file.may_be_near(frame, _COVERED), file.areas).any()]
-        elif self._is_american(frame) and any(
+        elif self.is_american(frame) and any(
             len(own.ids) >= _NATIONAL or own.may_be_near(frame, _COVERED)
             for own in self._routes(kind)
             if own not in self._layers
@@ -112,12 +112,12 @@ class AviationFiles:
             files = [
                 file for own, file in self._layers.items() if own.kind == kind and own.may_be_near(frame, _COVERED)
             ]
-        return any(self._is_american(frame) or self._embedded.american_share(file.sample) < _MOSTLY for file in files)
+        return any(self.is_american(frame) or self._embedded.american_share(file.sample) < _MOSTLY for file in files)
 
     def may_gain_movements(self, frame: Frame) -> bool:
-        return not self._sheets("5010") and self._is_american(frame)
+        return not self._sheets("5010") and self.is_american(frame)
 
-    def _is_american(self, frame: Frame) -> bool:
+    def is_american(self, frame: Frame) -> bool:
         return self._embedded.american_share(on_sphere(np.array([frame.lon, frame.lat]))) == 1
 
     def remarks(self, frame: Frame, radius: float) -> Sequence[str]:

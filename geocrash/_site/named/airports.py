@@ -14,9 +14,9 @@ from geocrash._problem.published import NEARBY
 from geocrash._problem.sources import Source
 from geocrash._problem.tracks.trackset import HELICOPTER
 from geocrash._projection import GEOD, wrapped
-from geocrash._readers.record import shipped_shape
 from geocrash._site.airfields import named_airfield, named_airfields
 from geocrash._site.flights import read_flights
+from geocrash._site.named.record import shipped_fit
 from geocrash._site.reader import SiteReader
 from geocrash._site.slips import warn_of_positions
 
@@ -27,12 +27,12 @@ _MOST_DECLINATION = 45.0  # degrees between a runway's number and its true headi
 def read(reader: SiteReader, source: Source, spec: NamedData, radius: float) -> Airfields:
     keys = source.traffic_as(AirportKeys)
     if keys.identifier is None:
-        return Airfields(_in_range(reader, source, keys, radius), shipped_shape())
+        return Airfields(_in_range(reader, source, keys, radius), shipped_fit(reader))
     airfield = named_airfield(reader, keys)
     for (name, ends), strip in zip(keys.runways.items(), airfield.strips, strict=False):
         warn_of_positions(reader, source.key("runways", name), ends)
         _warn_of_slips(source.key("runways", name), strip.given, reader.notes)
-    return Airfields((airfield,), shipped_shape(), _tracked(reader, source, keys))
+    return Airfields((airfield,), shipped_fit(reader), _tracked(reader, source, keys))
 
 
 def _warn_of_slips(key: str, runway: Runway, notes: Notes) -> None:

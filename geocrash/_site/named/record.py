@@ -9,5 +9,13 @@ from geocrash._site.reader import SiteReader
 
 def read(reader: SiteReader, source: Source, spec: FitSpec, radius: float) -> RecordFit:
     """All of it, wherever the site stands: `rank` asks it about other places."""
-    paths = fit_files(spec.folder, reader.inputs.document.folder_of(spec.folder or ""))
+    return _read(reader, spec.folder)
+
+
+def shipped_fit(reader: SiteReader) -> RecordFit:
+    return _read(reader, None)
+
+
+def _read(reader: SiteReader, folder: str | None) -> RecordFit:
+    paths = fit_files(folder, reader.inputs.document.folder_of(folder or ""))
     return reader.datasets.of_files(paths, "record fit", lambda _: read_fit(*paths))

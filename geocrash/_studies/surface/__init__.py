@@ -13,7 +13,7 @@ from geocrash._arrays import Floats
 from geocrash._assess.advisories import grouped
 from geocrash._assess.assessment import Assessment, SourceResult
 from geocrash._assess.calculate import assess_total
-from geocrash._assess.omissions import with_omissions
+from geocrash._assess.verdict import in_full
 from geocrash._notes import about_source
 from geocrash._problem.sources import Source as Source
 from geocrash._problem.tracks.summary import SUMMARY_AWAY
@@ -225,7 +225,7 @@ def case_overviews(assessment: Assessment, own: FrequencySurface) -> list[tuple[
     found, surfaces = [], [own]
     for case in assessment.other_cases[:MOST_CASES]:
         surfaces.append(overview(case, own.reach, time_budget_s=_CASE_BUDGET_S, known=surfaces))
-        found.append((with_omissions(case).beside(assessment), surfaces[-1]))
+        found.append((in_full(case).beside(assessment), surfaces[-1]))
     return found
 
 

@@ -3,50 +3,37 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import shapely
 
-from geocrash._arrays import Floats
+from geocrash._arrays import Floats as Floats
 from geocrash._assess.advisories import grouped
 from geocrash._assess.assessment import Assessment
-from geocrash._assess.averaging import disk_rule
 from geocrash._assess.calculate import assess_total, note_site, threshold_of
+from geocrash._assess.credits import credits_of
 from geocrash._assess.screening import airports_not_assessed
+from geocrash._assess.verdict import judged
 from geocrash._errors import InputError, cut
 from geocrash._keys.values import Position
 from geocrash._notes import Notes, listed
 from geocrash._problem.facility import Facility
-from geocrash._projection import GEOD, ORIGIN, Frame
+from geocrash._projection import GEOD as GEOD
+from geocrash._projection import ORIGIN as ORIGIN
+from geocrash._projection import Frame
 from geocrash._site.loading import Inputs
 from geocrash._site.placing import Problem, place_site
 from geocrash._site.reader import Scanning, SiteReader
+from geocrash._studies.rank.at_once import at_once
+from geocrash._studies.rank.candidate import CandidateResult, not_counted
 from geocrash._table import Table, column
 
 Candidate = tuple[Any, Frame]  # its name, and the plane about it
-_POINTS_AT_ONCE = 200_000
-# Where the density varies by more than this share over the site, a few points give a poor mean.
-_UNEVEN, _MOST_REASSESSED = 0.5, 200
 _MOST_WARNINGS, _NEGLIGIBLE = 12, 1e-4
 _COLUMNS = ("rank", "site", "lat", "lon", "frequency_per_year", "exceeds_threshold", "density_per_m2_year")
 _REMARKS = ("example_share", "stand_in_share", "airports_not_assessed", "reason")
-
-
-@dataclass(frozen=True)
-class CandidateResult:
-    by_source: dict[str, float] = field(default_factory=dict)
-    density: float = math.nan
-    reason: str = ""  # why it could not be assessed
-    warnings: Sequence[str] = ()
-    example_share: float = math.nan
-    stand_in_share: float = math.nan
-    airports_left: tuple[float, str] = (math.inf, "")  # the least clearance, and the names, of those with no source
-
-    @property
-    def frequency(self) -> float:
-        return math.nan if self.reason else math.fsum(self.by_source.values())
+_VERDICT = ("verdict", "why_incomplete", "frequency_without_credits_per_year", "us_rates_abroad_share")
 
 
 @dataclass(frozen=True)
@@ -72,9 +59,11 @@ class Ranking:
             row = dict(zip(_COLUMNS, (rank, name, frame.lat, frame.lon, frequency, exceeds, density), strict=True))
             row |= {f"frequency_per_year:{source}": outcome.by_source.get(source) for source in sources}
             shares = (None, None) if outcome.reason else (outcome.example_share, outcome.stand_in_share)
-            rows.append(row | dict(zip(_REMARKS, (*shares, outcome.airports_left[1], outcome.reason), strict=True)))
+            row |= dict(zip(_REMARKS, (*shares, outcome.airports_left[1], outcome.reason), strict=True))
+            judged = outcome.verdict, outcome.why_incomplete, outcome.without_credits, outcome.us_rates_abroad_share
+            rows.append(row | dict(zip(_VERDICT, (None, "", None, None) if outcome.reason else judged, strict=True)))
         own = [column("", source, "/yr")._replace(key=f"frequency_per_year:{source}") for source in sources]
-        return Table([*map(column, _COLUMNS), *own, *map(column, _REMARKS)], rows)
+        return Table([*map(column, _COLUMNS), *own, *map(column, (*_REMARKS, *_VERDICT))], rows)
 
 
 def rank_candidates(
@@ -90,7 +79,8 @@ def rank_candidates(
     notes.files, notes.defaults = reader.notes.files | notes.files, notes.defaults + reader.notes.defaults
     if inputs.spec.elevation is not None and inputs.spec.terrain is None and _needs_elevation(problem):
         notes.warn("Every candidate takes the site's own elevation. Give 'terrain' to let it differ.")
-    outcomes = _at_once(problem, inputs.examples, np.array([(frame.lon, frame.lat) for _, frame in candidates]))
+    threshold = threshold_of(inputs)[0]
+    outcomes = at_once(reader, problem, np.array([(frame.lon, frame.lat) for _, frame in candidates]), threshold)
     waiting = [number for number, outcome in enumerate(outcomes) if outcome is None]
     for done, number in enumerate(waiting):
         outcomes[number] = _assessed(_moved(inputs, problem.facility, candidates[number][1]), scanning, notes)
@@ -108,7 +98,7 @@ def rank_candidates(
         )
     _warn_of_omissions(candidates, found, notes)
     _warn(candidates, found, notes)
-    return Ranking(inputs, threshold_of(inputs)[0], candidates, found, notes)
+    return Ranking(inputs, threshold, candidates, found, notes)
 
 
 def _needs_elevation(problem: Problem) -> bool:
@@ -125,7 +115,7 @@ def _moved(inputs: Inputs, facility: Facility, frame: Frame) -> Inputs:
 
 def _assessed(inputs: Inputs, scanning: Scanning | None, notes: Notes) -> CandidateResult:
     try:
-        found: Assessment = assess_total(inputs, scanning)
+        found = judged(assess_total(inputs, scanning))
     except InputError as error:
         return CandidateResult(reason=cut(" ".join(str(error).replace(f"{inputs.label}: ", "").split()), 400))
     notes.files |= found.notes.files
@@ -144,55 +134,19 @@ def _assessed(inputs: Inputs, scanning: Scanning | None, notes: Notes) -> Candid
         airports_left=airports_not_assessed(found)
         if any(each.model.covers_airports for each in found.sources)
         else (math.inf, ""),
+        us_rates_abroad_share=found.us_rates_abroad_share,
+        verdict=found.verdict,
+        why_incomplete=_why_incomplete(found),
+        without_credits=credits_of(found).total_without,
     )
 
 
-def _at_once(problem: Problem, examples: Sequence[str], lonlat: Floats) -> list[CandidateResult | None]:
-    """If every model can give its density anywhere. None is left for each candidate that needs an assessment."""
-    facility, count = problem.facility, len(lonlat)
-    has_examples = any(key.startswith("sources.") for key in examples)
-    if has_examples or any(model.densities_at(source, lonlat[:1]) is None for source, model in problem.sources):
-        return [None] * count
-    spread, weights = disk_rule(3) if facility.scene.extent else (ORIGIN, np.ones(1))
-    # The corners of the built ground have no weight. They only show where a footprint's centre cannot stand for it.
-    corners = shapely.get_coordinates(shapely.oriented_envelope(shapely.GeometryCollection(facility.footprints)))[:4]
-    offsets = np.concatenate([ORIGIN, facility.scene.extent * spread, facility.positions, corners])
-    offsets, which = np.unique(offsets + 0.0, axis=0, return_inverse=True)
-    frequency, density, uneven = np.zeros((len(problem.sources), count)), np.zeros(count), np.zeros(count)
-    reasons: dict[int, str] = {}
-    for rows in np.array_split(np.arange(count), count * len(offsets) // _POINTS_AT_ONCE + 1):
-        for number, (source, model) in enumerate(problem.sources):
-            found = model.densities_at(source, _around(lonlat[rows], offsets))
-            assert found is not None
-            reasons |= {
-                int(rows[point // len(offsets)]): f"{source.key()}: {why}" for point, why in found.refusals.items()
-            }
-            for aircraft, values in found.by_class.items():
-                values, areas = (
-                    source.traffic.factor * values.reshape(len(rows), -1)[:, which.ravel()],
-                    facility.areas(aircraft),
-                )
-                shares = np.concatenate([[0], weights * areas[~facility.is_placed].sum(), areas[facility.is_placed]])
-                frequency[number, rows] += values[:, : len(shares)] @ shares
-                density[rows] += values[:, 0]
-                uneven[rows] = np.fmax(uneven[rows], np.ptp(values, axis=1) / np.maximum(values.mean(axis=1), 1e-300))
-    names = [source.name for source, _ in problem.sources]
-    outcomes: list[CandidateResult | None] = [
-        CandidateResult(reason=reasons[row])
-        if row in reasons
-        else CandidateResult(dict(zip(names, own, strict=True)), float(density[row]), example_share=0, stand_in_share=0)
-        for row, own in enumerate(frequency.T.tolist())
-    ]
-    for row in np.argsort(-uneven, kind="stable")[: min(_MOST_REASSESSED, int((uneven > _UNEVEN).sum()))].tolist():
-        outcomes[row] = None
-    return outcomes
-
-
-def _around(lonlat: Floats, offsets: Floats) -> Floats:
-    """Each position, moved by each offset in metres east and north."""
-    lon, lat = np.repeat(lonlat, len(offsets), axis=0).T
-    east, north = np.tile(offsets, (len(lonlat), 1)).T
-    return np.column_stack(GEOD.fwd(lon, lat, np.degrees(np.arctan2(east, north)), np.hypot(east, north))[:2])
+def _why_incomplete(found: Assessment) -> str:
+    if found.verdict != "incomplete" or found.completeness is None:
+        return ""
+    if failed := found.completeness.failed_screens:
+        return f"the check '{failed[0]}' is not met"
+    return not_counted(found.completeness.uncounted[0].id) if found.frequency else "no traffic is counted"
 
 
 def _warn_of_omissions(candidates: Sequence[Candidate], outcomes: Sequence[CandidateResult], notes: Notes) -> None:
@@ -204,7 +158,11 @@ def _warn_of_omissions(candidates: Sequence[Candidate], outcomes: Sequence[Candi
             f"rank too well: {listed(nearest, 5)}. The column airports_not_assessed names them all. Give form 5010's "
             "movements under 'data', or add 'movements' to the source of nearby airports."
         )
-    for key, what in (("example_share", "example traffic"), ("stand_in_share", "a stand-in")):
+    for key, what in (
+        ("example_share", "example traffic"),
+        ("stand_in_share", "a stand-in"),
+        ("us_rates_abroad_share", "crash rates of the United States, used abroad"),
+    ):
         if most := max((getattr(each, key) for each in outcomes if not each.reason), default=0):
             notes.warn(f"Up to {most:.1%} of a candidate's total rests on {what}. The column {key} gives each one's.")
 

@@ -1,0 +1,76 @@
+"""The size of each credit, from the total worked out again without it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from geocrash._arrays import Floats
+from geocrash._assess.assessment import Assessment, SourceResult
+from geocrash._assess.findings import Credit, CreditKind, Credits
+from geocrash._assess.weighing import assess_source
+from geocrash._problem.facility import Facility
+from geocrash._problem.sources import Source
+
+_ROUNDING = 1e-3  # A structure or a source that loses less than this share takes no credit.
+
+
+def credits_of(assessment: Assessment) -> Credits:
+    facility, bare = assessment.facility, without_credits(assessment.facility)
+    taken: list[Credit] = []
+    counted, in_full, total = *np.zeros((2, len(facility.structures))), 0.0
+    for result in assessment.sources:
+        traffic = result.source.traffic
+        lifted = {kind: _lifted(result, None, kind) for kind in _kinds(result)}
+        for kind, without in lifted.items():
+            value = traffic.factor if kind == "factor" else None
+            taken.append(Credit(kind, result.name, result.frequency, float(without.sum()), traffic.origin, value))
+        own = _lifted(result, bare)
+        counted, in_full = counted + result.by_structure, in_full + own
+        is_one_kind = bare is None and len(lifted) == 1
+        total += (
+            next(iter(lifted.values())) if is_one_kind else _lifted(result, bare, *lifted) if lifted else own
+        ).sum()
+    # A structure that is not always in use is never shielded, so each takes only one of the two credits.
+    is_part_time = np.array([each.in_use < 1 for each in facility.structures])
+    for each, own, whole in zip(facility.structures, counted.tolist(), in_full.tolist(), strict=True):
+        if each.in_use < 1:
+            taken.append(Credit("in_use", each.name, own, whole, each.origin, each.in_use))
+        elif facility.may_shield:
+            taken.append(Credit("shielding", each.name, own, whole))
+    taken = sorted((each for each in taken if each.size > _ROUNDING * each.without), key=lambda each: -each.size)
+    alone = np.where(is_part_time, counted, in_full) if facility.may_shield else counted
+    return Credits(tuple(taken), float(total) if taken else assessment.frequency, tuple(alone.tolist()))
+
+
+def without_credits(facility: Facility) -> Facility | None:
+    """With every structure always in use, and none shielding another. None if that is how they stand already."""
+    if not facility.may_shield and all(each.in_use == 1 for each in facility.structures):
+        return None
+    quiet = facility.silenced()
+    structures = tuple(replace(each, in_use=1.0) for each in facility.structures)
+    return Facility(replace(quiet.scene, takes_shielding=False), quiet.fleet, structures)
+
+
+def _kinds(result: SourceResult) -> list[CreditKind]:
+    source = result.source
+    kinds: dict[CreditKind, bool] = {"factor": source.traffic.factor < 1, "exclude": source.exclude is not None}
+    return [kind for kind, is_taken in kinds.items() if is_taken]
+
+
+def _lifted(result: SourceResult, facility: Facility | None, *kinds: CreditKind) -> Floats:
+    """The source's frequency on each structure without these kinds of credit, and on this facility if one is given."""
+    source, factor = result.source, result.source.traffic.factor
+    if facility is None and "exclude" not in kinds and (factor or not kinds):
+        return result.by_structure / (factor if kinds else 1)
+    plain = replace(_without(source, kinds), facility=facility or source.facility.silenced())
+    return assess_source(plain, result.model, brief=True, cautions=False).by_structure
+
+
+def _without(source: Source, kinds: tuple[CreditKind, ...]) -> Source:
+    keys: dict[str, float | None] = {key: value for key, value in (("factor", 1.0), ("exclude", None)) if key in kinds}
+    return replace(
+        source,
+        traffic=source.traffic.model_copy(update=keys),
+        data={path: found for path, found in source.data.items() if path[0] not in keys},
+        parts=source.parts and tuple(_without(part, kinds) for part in source.parts),
+    )
