@@ -18,7 +18,7 @@ from geocrash._files import at_home
 from geocrash._keys.values import as_list, number
 from geocrash._outputs.files.geopackage import named_crs
 from geocrash._outputs.files.geotiff import north_up
-from geocrash._outputs.files.surface import contour_frame, require_geotiff_name, write_surface
+from geocrash._outputs.files.surface import contour_frame, require_geotiff_target, write_surface
 from geocrash._site.loading import plain_keys
 from geocrash._site.reader import Scanning
 from geocrash._studies.review import review
@@ -129,7 +129,7 @@ class Surface:
         ['portal.tif', 'portal_contours.gpkg']
         """
         require(str | os.PathLike, path=path)
-        require_geotiff_name(at_home(path))
+        require_geotiff_target(at_home(path))
         return write_surface(self._surface, at_home(path))
 
     def __repr__(self) -> str:
@@ -220,10 +220,11 @@ def report(
     ...     print(sorted(file.name for file in page.parent.iterdir()))
     ['layers.gpkg', 'map.html', 'report.docx', 'report.html', 'result.json', 'surface.tif', 'tables.xlsx']
     """
-    from geocrash._outputs.report.folder import write_report  # Slow to import.
+    from geocrash._outputs.report.folder import require_report_folder, write_report  # Slow to import.
 
     require(str | os.PathLike, folder=folder)
     distance, target = None if within is None else parse_length(within, "within"), at_home(folder)
+    require_report_folder(target)
     found = review(assess_fully(inputs_of(site, case, changes), Scanning(client)), distance)
     warn_all(each.text for each in write_report(found, target))
     return target / "report.html"

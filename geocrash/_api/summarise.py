@@ -8,6 +8,7 @@ from typing import Any
 from geocrash._api.common import documented, require, warn_all
 from geocrash._api.sites import SiteLike, inputs_of
 from geocrash._files import at_home
+from geocrash._outputs.files.replacing import require_writable
 from geocrash._outputs.files.track_summary import write_summary
 from geocrash._site.reader import Scanning
 from geocrash._studies.summarise import summarise_source
@@ -53,7 +54,8 @@ def summarise(
     9.13e-07
     """
     require(str | os.PathLike, path=path)
+    require_writable(target := at_home(path))
     found = summarise_source(inputs_of(site, case, changes), source, Scanning(client))
-    write_summary(found, target := at_home(path))
+    write_summary(found, target)
     warn_all(found.assessment.warnings)
     return target

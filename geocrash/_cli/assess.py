@@ -9,7 +9,7 @@ from geocrash._cli.common import CHECK_FAILED, tell
 from geocrash._cli.options import Format
 from geocrash._cli.sites import emit, read_inputs, scanning, warn_by_weight
 from geocrash._files import at_home
-from geocrash._outputs.files.replacing import written_whole
+from geocrash._outputs.files.replacing import require_writable, written_whole
 from geocrash._outputs.text import csv_text, json_text
 
 
@@ -29,6 +29,10 @@ def assess(
     from geocrash._outputs.terminal.assessment import print_assessment
 
     inputs = read_inputs(site, case, changes)
+    suffixes = ([] if no_map else ["html"]) + ([] if out is None else ["json", "csv"])
+    targets = [at_home("maps" if out is None else out) / f"{inputs.document.stem}.{suffix}" for suffix in suffixes]
+    if targets:
+        require_writable(*targets)
     texts: dict[str, str] = {}
     with scanning(scheduler) as how:
         assessment = assess_fully(inputs, how)
@@ -41,7 +45,6 @@ def assess(
     if out is not None:
         # The mark tells Excel that it is UTF-8.
         texts |= {"json": json_text(data), "csv": "\ufeff" + csv_text(table)}
-    targets = [at_home("maps" if out is None else out) / f"{inputs.document.stem}.{suffix}" for suffix in texts]
     with written_whole(*targets) as drafts:
         for draft, text in zip(drafts, texts.values(), strict=True):
             draft.write_bytes(text.encode())  # As bytes, so that Windows does not change the ends of lines.

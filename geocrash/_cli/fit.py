@@ -8,7 +8,6 @@ from geocrash._cli import options
 from geocrash._cli.common import tell, warn_all
 from geocrash._cli.options import Format
 from geocrash._cli.sites import emit
-from geocrash._errors import InputError
 from geocrash._files import at_home
 from geocrash._notes import Notes
 
@@ -25,12 +24,12 @@ def fit(
     output: options.FormatOption = Format.TABLE,
 ) -> None:
     """Fit general aviation's crash density to a record of accidents, and test it on later years."""
-    from geocrash._outputs.files.record import fit_summary, later_test_table, write_fit
+    from geocrash._outputs.files.record import fit_files, fit_summary, later_test_table, write_fit
+    from geocrash._outputs.files.replacing import require_writable
     from geocrash._outputs.terminal.record import print_fit
     from geocrash._studies.fit import fit_to_files
 
-    if at_home(out).is_file():
-        raise InputError(f"'{out}' is a file", "Name a folder.", place="--out")
+    require_writable(*fit_files(at_home(out)))
     notes = Notes()
     found = fit_to_files(files, data or [], until, notes)
     written, facts = write_fit(found, at_home(out)), found.facts

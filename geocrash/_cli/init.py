@@ -22,14 +22,16 @@ def init(
     """Write a short site file that runs at once. It never overwrites."""
     from geocrash._coordinates import parse_position
     from geocrash._projection import frame_at
-    from geocrash._site.template import write_template
+    from geocrash._site.template import new_site_file, write_template
 
     with located(place="--at"):
         frame = frame_at(*parse_position(at))
     if nearby:
+        from geocrash._outputs.files.replacing import require_writable
         from geocrash._readers.containers.sidecars import existing_dataset
         from geocrash._site.nearby_template import write_nearby_template
 
+        require_writable(new_site_file(at_home(folder)))
         notes = Notes()
         path = write_nearby_template(at_home(folder), frame, [existing_dataset(name) for name in data or ()], notes)
         warn_all(notes.warnings)

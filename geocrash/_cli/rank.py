@@ -24,11 +24,14 @@ def rank(
     scheduler: options.SchedulerOption = None,
 ) -> None:
     """Set the site's structures on each candidate, and list them from the lowest frequency."""
-    from geocrash._outputs.ranking import print_ranking, ranking_summary, write_ranking
+    from geocrash._outputs.files.replacing import require_writable
+    from geocrash._outputs.ranking import print_ranking, ranking_files, ranking_summary, write_ranking
     from geocrash._studies.rank import rank_candidates
     from geocrash._tracks.sites import read_sites
 
     inputs, notes = read_inputs(site, case, changes), Notes()
+    if out is not None:
+        require_writable(*ranking_files(at_home(out)))
     candidates = read_sites(sites, DETECT, notes)
     with scanning(scheduler) as how, progress("Ranking") as report:
         found = rank_candidates(inputs, candidates, how, report)

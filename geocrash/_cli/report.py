@@ -22,15 +22,15 @@ def report(
 ) -> None:
     """A folder to file: the report, also for Word, the map, the surface, the layers, the tables and the result."""
     from geocrash._assess.calculate import assess_fully
-    from geocrash._outputs.report.folder import FILES, write_report
+    from geocrash._outputs.report.folder import FILES, require_report_folder, write_report
     from geocrash._outputs.terminal.assessment import print_headline
     from geocrash._studies.review import review
 
     distance = None if within is None else parse_length(within, "--within")
     inputs = read_inputs(site, case, changes)
+    require_report_folder(folder := at_home(out))
     with scanning(scheduler) as how, progress("Working out the surface") as tell_progress:
         found = review(assess_fully(inputs, how), distance, tell_progress)
-    folder = at_home(out)
     advisories = write_report(found, folder)
     print_headline(found.assessment)
     warn_by_weight(advisories)

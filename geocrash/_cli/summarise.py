@@ -19,12 +19,14 @@ def summarise(
     scheduler: options.SchedulerOption = None,
 ) -> None:
     """Save a summary of a source's tracks, which can stand in their place as its 'tracks'."""
+    from geocrash._outputs.files.replacing import require_writable
     from geocrash._outputs.files.track_summary import write_summary
     from geocrash._studies.summarise import summarise_source
 
     inputs = read_inputs(site, case, changes)
+    require_writable(path := at_home(out))
     with scanning(scheduler) as how:
         found = summarise_source(inputs, source, how)
-    write_summary(found, path := at_home(out))
+    write_summary(found, path)
     warn_by_weight(found.assessment.advisories())
     tell(f"Wrote {path}, a summary of {found.summary.kinds.flights.sum():,} flights.")

@@ -27,14 +27,14 @@ def surface(
     """The frequency over a region, if the structures stood at each cell's centre, as a GeoTIFF."""
     from geocrash._assess.calculate import assess_total
     from geocrash._outputs.files.study_summaries import surface_summary
-    from geocrash._outputs.files.surface import require_geotiff_name, write_surface
+    from geocrash._outputs.files.surface import require_geotiff_target, write_surface
     from geocrash._outputs.terminal.studies import print_surface
     from geocrash._studies.surface import make_surface
     from geocrash._studies.surface.grid import grid_within
 
     grid = grid_within(parse_length(within, "--within"), parse_length(cell, "--cell"))
     with located(place="--out"):
-        require_geotiff_name(at_home(out))
+        require_geotiff_target(at_home(out))
     inputs = read_inputs(site, case, changes)
     with scanning(scheduler) as how, progress("Working out the surface") as report:
         found = make_surface(assess_total(inputs, how, valid_radius_m=grid.corner), grid, report)

@@ -63,16 +63,20 @@ def ranking_summary(ranking: Ranking, table: Rows) -> dict[str, Any]:
     }
 
 
+def ranking_files(folder: Path) -> list[Path]:
+    return [folder / name for name in ("map.html", "rank.csv", "rank.json")]
+
+
 def write_ranking(ranking: Ranking, table: Rows, folder: Path) -> list[Path]:
     from geocrash._outputs.maps.candidates import candidates_html  # Slow to import.
 
-    texts = {
-        "map.html": candidates_html(ranking, table, conclusion(ranking, table), largest_source),
-        "rank.csv": csv_text(table),
-        "rank.json": json_text(ranking_summary(ranking, table)),
-    }
-    targets = [folder / name for name in texts]
+    texts = [
+        candidates_html(ranking, table, conclusion(ranking, table), largest_source),
+        csv_text(table),
+        json_text(ranking_summary(ranking, table)),
+    ]
+    targets = ranking_files(folder)
     with written_whole(*targets) as drafts:
-        for draft, text in zip(drafts, texts.values(), strict=True):
+        for draft, text in zip(drafts, texts, strict=True):
             draft.write_text(text, encoding="utf-8", newline="\n")
     return targets

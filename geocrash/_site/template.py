@@ -1,6 +1,7 @@
 """A first site file."""
 
 import json
+import os
 from pathlib import Path
 
 from geocrash._errors import InputError
@@ -63,17 +64,20 @@ def site_name(folder: Path) -> str:
     return json.dumps(folder.resolve().name.encode(errors="replace").decode() or "My site", ensure_ascii=False)
 
 
+def new_site_file(folder: Path) -> Path:
+    """Where site.toml would go. One that is there is refused."""
+    if os.path.lexists(path := folder / _FILE):
+        raise InputError("it exists already, and is never overwritten", "Choose another folder.", file=path)
+    return path
+
+
 def create_site_file(folder: Path, text: str) -> Path:
     """Write site.toml in the folder, unless one is there."""
-    path = folder / _FILE
+    path = new_site_file(folder)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with path.open("x", encoding="utf-8", newline="\n") as stream:
             stream.write(text)
     except OSError as error:
-        if path.exists():
-            raise InputError(
-                "it exists already, and is never overwritten", "Choose another folder.", file=path
-            ) from None
         raise InputError(f"cannot write it: {error.strerror}", "Choose another folder.", file=path) from None
     return path

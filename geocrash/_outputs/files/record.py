@@ -12,11 +12,15 @@ from geocrash._problem.record import ARRAYS_FILE, DEGREE_STEP, FACTS_FILE, LOG_S
 from geocrash._table import Table, column
 
 
+def fit_files(folder: Path) -> list[Path]:
+    return [folder / FACTS_FILE, folder / ARRAYS_FILE]
+
+
 def write_fit(fit: RecordFit, folder: Path) -> list[Path]:
     """Whole numbers and their differences pack well. `data/record/README.md` describes the arrays."""
     lonlat = np.rint(fit.airport_lonlat / DEGREE_STEP).astype(np.int32)
     logs = np.rint(np.log(fit.background) / LOG_STEP).astype(np.int16)
-    targets = [folder / FACTS_FILE, folder / ARRAYS_FILE]
+    targets = fit_files(folder)
     with written_whole(*targets) as (facts, arrays):
         facts.write_text(json_text(fit.facts.model_dump()), encoding="utf-8", newline="\n")
         np.savez_compressed(

@@ -1,6 +1,7 @@
 """Replacing a set of files whole or not at all, though Windows will not move a file that a program has open."""
 
 import errno
+import os
 import shutil
 import time
 import uuid
@@ -22,31 +23,60 @@ def written_whole(*targets: Path) -> Iterator[list[Path]]:
     if not targets:
         yield []
         return
-    # Not from tempfile, whose private permissions would go with the files. Short, as Windows limits a path's length.
-    token = uuid.uuid4().hex[:8]
-    staging, earlier = (targets[0].parent / f"{name}-{token}" for name in (".geocrash", "earlier"))
+    require_writable(*targets)
+    staging, earlier = (_unused_name(targets[0].parent, stem) for stem in (".geocrash", "earlier"))
     drafts = [staging / target.name for target in targets]
     try:
         staging.mkdir(parents=True)
-        for target in targets:
-            _patiently(partial(_require_writable, target))
         yield drafts
         if len(targets) == 1:
             _patiently(partial(drafts[0].replace, targets[0]))
         else:
             _swap(drafts, targets, earlier)
     except OSError as error:
-        name = Path(error.filename or targets[0]).name
-        place = next((target for target in targets if target.name == name), targets[0].parent)
-        raise InputError(
-            f"cannot write {place}: {error.strerror or error}",
-            "Nothing was replaced. Close any program that has it open, or choose another place.",
-        ) from None
+        raise _cannot_write(error, targets) from None
     finally:
         shutil.rmtree(staging, ignore_errors=True)
 
 
-def _require_writable(target: Path) -> None:
+def require_writable(*targets: Path) -> None:
+    """Refuse, before any long work, files of one folder that could not be written. Nothing is left behind."""
+    folder = targets[0].parent
+    try:
+        nearest = next(each for each in (folder, *folder.absolute().parents) if os.path.lexists(each))
+        if not nearest.is_dir():
+            raise InputError(f"cannot write into {nearest}: it is a file", "Name a folder, or remove that file.")
+        (trial := _unused_name(nearest, ".geocrash")).mkdir()
+        trial.rmdir()
+        for target in targets:
+            if target.is_dir():
+                raise InputError(f"cannot write {target}: it is a folder", "Choose another name, or move that folder.")
+            _patiently(partial(_require_free, target))
+    except StopIteration:
+        raise InputError(f"cannot write into {folder}: there is no such drive", "Choose another place.") from None
+    except OSError as error:
+        raise _cannot_write(error, targets) from None
+
+
+def _unused_name(folder: Path, stem: str) -> Path:
+    # Not from tempfile, whose private permissions would go with the files. Short, as Windows limits a path's length.
+    return folder / f"{stem}-{uuid.uuid4().hex[:8]}"
+
+
+def _cannot_write(error: OSError, targets: Sequence[Path]) -> InputError:
+    name = Path(error.filename or targets[0]).name
+    target = next((target for target in targets if target.name == name), None)
+    remedy = "Choose another place."
+    if error.errno == errno.ENOSPC:
+        remedy = "Free some space, or choose another place."
+    elif target and error.errno in (errno.EACCES, errno.EPERM, errno.EBUSY, None):
+        remedy = "Close any program that has it open, check that it is not read-only, or choose another place."
+    return InputError(
+        f"cannot write {target or targets[0].parent}: {error.strerror or error}", f"Nothing was replaced. {remedy}"
+    )
+
+
+def _require_free(target: Path) -> None:
     if target.exists():
         target.open("ab").close()
     # SQLite would lay the old file's journal over the new file.

@@ -5,7 +5,7 @@ from pathlib import Path
 from geocrash._assess.advisories import Advisory
 from geocrash._outputs.files.geopackage import frames, write_geopackage
 from geocrash._outputs.files.geotiff import write_geotiff
-from geocrash._outputs.files.replacing import written_whole
+from geocrash._outputs.files.replacing import require_writable, written_whole
 from geocrash._outputs.files.summary import provenance, summary
 from geocrash._outputs.files.workbook import workbook_bytes
 from geocrash._outputs.maps.interactive import build_map
@@ -17,6 +17,10 @@ from geocrash._outputs.report.sheets import sheets_of
 from geocrash._outputs.report.word import word_bytes
 from geocrash._outputs.text import json_text
 from geocrash._studies.review import Review
+
+
+def require_report_folder(folder: Path) -> None:
+    require_writable(*(folder / name for name in FILES))
 
 
 def write_report(review: Review, folder: Path) -> list[Advisory]:
