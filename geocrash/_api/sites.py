@@ -16,7 +16,7 @@ from geocrash._errors import InputError
 from geocrash._notes import Notes
 from geocrash._projection import FAITHFUL_DISTANCE
 from geocrash._site.cases import DEFAULT_CASE
-from geocrash._site.loading import Document, Inputs, open_document, select
+from geocrash._site.loading import Document, Inputs, open_document, select, up_to_date
 from geocrash._site.reader import Scanning
 from geocrash._site.references import check_document
 
@@ -25,7 +25,7 @@ class Site:
     """A checked site with its cases, as `load_site` gives it.
 
     It keeps what its files hold, so that further cases and locations do not read them again. A file that has changed
-    on disk is read again.
+    on disk is read again, and so is the site file itself.
 
     Examples
     --------
@@ -36,13 +36,23 @@ class Site:
     """
 
     def __init__(self, document: Any) -> None:
-        self._document: Document = document
-        self._spec = select(document).spec
+        self._loaded: Inputs = select(document)
+
+    @property
+    def _inputs(self) -> Inputs:
+        if (document := up_to_date(self._loaded.document)) is not self._loaded.document:
+            check_document(document)
+            self._loaded = select(document)
+        return self._loaded
+
+    @property
+    def _document(self) -> Document:
+        return self._inputs.document
 
     @property
     def name(self) -> str:
         """The name in the site file."""
-        return self._spec.name
+        return self._inputs.spec.name
 
     @property
     def cases(self) -> list[str]:
@@ -52,10 +62,11 @@ class Site:
     @property
     def location(self) -> shapely.Point:
         """Longitude and latitude in WGS 84."""
-        return shapely.Point(self._spec.location.lon, self._spec.location.lat)
+        location = self._inputs.spec.location
+        return shapely.Point(location.lon, location.lat)
 
     def __repr__(self) -> str:
-        return f"<Site {self.name!r} with {len(self._spec.sources)} sources and {len(self.cases)} cases>"
+        return f"<Site {self.name!r} with {len(self._inputs.spec.sources)} sources and {len(self.cases)} cases>"
 
 
 SiteLike: TypeAlias = Site | str | os.PathLike[str] | Mapping[str, Any]

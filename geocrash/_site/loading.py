@@ -170,6 +170,14 @@ def open_document(site: str | os.PathLike[str] | Mapping[str, Any]) -> Document:
         return Document(table, _take_cases(table), path, str(path), notes, path.parent)
 
 
+def up_to_date(document: Document) -> Document:
+    """The same document, unless its file has been edited. What it has read and integrated is kept by content."""
+    path = document.path
+    if path is None or not path.is_file() or sha256(existing_file(path)) == document.notes.files[path]:
+        return document
+    return replace(open_document(path), datasets=document.datasets, memo=document.memo)
+
+
 def _unmarked(value: Any, path: tuple[str, ...], examples: list[str]) -> Any:
     if isinstance(value, dict):
         return {key: _unmarked(item, (*path, key), examples) for key, item in value.items()}
