@@ -47,3 +47,16 @@ def collisions(page):
         *itertools.product(labels, ((name, shapely.box(*box)) for name, box in others)),
     ]
     return [(first, second) for (first, one), (second, other) in pairs if one.intersection(other).area > 2]
+
+
+def on_top_at(page, lat, lon):
+    """The fill of whatever a reader sees at this position. Labels let clicks through, so here they are made not to."""
+    page.add_style_tag(content=".gc-label, .gc-town { pointer-events: auto !important; }")
+    return page.evaluate(
+        """(position) => {
+            const map = map_geocrash.panTo(position, { animate: false });
+            const point = map.latLngToContainerPoint(position), box = map.getContainer().getBoundingClientRect();
+            return document.elementFromPoint(box.left + point.x, box.top + point.y).getAttribute("fill");
+        }""",
+        [lat, lon],
+    )

@@ -6,10 +6,11 @@ import geopandas
 import pytest
 import scenes
 import shapely
-from browsing import click_at
+from browsing import click_at, on_top_at
 from helpers import close
 
 import geocrash
+from geocrash._outputs.maps.styles import INK
 
 pytestmark = [pytest.mark.browser, pytest.mark.filterwarnings("ignore::geocrash.GeocrashWarning")]
 
@@ -177,3 +178,33 @@ def test_a_map_in_a_notebooks_frame(visit, tmp_path):
     page.write_text(f'<meta charset="utf-8">{result._repr_html_()}{result.map()._repr_html_()}', encoding="utf-8")
     legend = visit(page, 900, 900).frame_locator("iframe").locator(".gc-legend")
     assert "9.0e-9 everywhere" in legend.inner_text()  # N λ A / (2 R)
+
+
+def test_the_site_and_the_worst_point_are_on_top(visit, tmp_path):
+    """The density falls with the distance from a route to the east, so the worst point is the extent's east end."""
+    route = {
+        "line": scenes.layer(scenes.north_south(3000)),
+        "flights": {"dot": "9 /yr"},
+        "model": {"name": "exponential"},
+    }
+    sources = {"route": route, "area": scenes.even_area({"radius": "9 km"}, {"name": "disk", "range": "1 km"})}
+    sources["area"]["crash_density"] = {"dot": "1e-12 /m2/yr"}
+    scenes.assess(sources=sources, extent="1 km").map().save(tmp_path / "map.html")
+    page = visit(tmp_path / "map.html")
+
+    def markers():
+        return [on_top_at(page, **scenes.position(x, 0)) for x in (0, 1000)]
+
+    both = ["#c4001a", INK]
+    assert markers() == both
+    page.click(".leaflet-control-zoom-in")
+    page.wait_for_function("() => !map_geocrash._animatingZoom")
+    assert markers() == both
+    page.select_option("select", label="route")
+    assert markers() == both
+    page.click(".gc-views >> text=Site")
+    assert markers() == both
+    for is_on in (False, True):
+        page.hover(".leaflet-control-layers")
+        page.get_by_label("Site", exact=True).set_checked(is_on)
+        assert (markers() == both) is is_on

@@ -4,7 +4,8 @@ function paneAt(height) {
   (map.getPane(name) || map.createPane(name)).style.zIndex = height;
   return name;
 }
-const labelPane = map.getPane(paneAt(495));
+// The labels' pane is emptied at each move, so it has a name that `paneAt` gives to no layer.
+const labelPane = styled(map.createPane("labels"), { zIndex: 494 });
 labelPane.classList.add("leaflet-zoom-hide");
 const MOST_TOWNS = 16, TOWN_ROOM = 22, GAP = 5;
 const SIDES = [[0, -1], [0, 1], [1, 0], [-1, 0], [1, -1], [-1, 1], [-1, -1], [1, 1]];
@@ -22,13 +23,15 @@ function boxesFor({ places, beside, order }, size, outlines) {
 }
 
 // `labels` are those of the layers that are on. `kept` are the outlines of what no label may cover.
-function placeLabels(labels, kept) {
+// `markers` are drawn over the labels, so a label lies there only if it has no other place.
+function placeLabels(labels, kept, markers) {
   const frame = map.getContainer().getBoundingClientRect(), inView = L.bounds([0, 0], map.getSize());
   const taken = [...map.getContainer().querySelectorAll(".leaflet-control")].map((node) => {
     const box = node.getBoundingClientRect();
     return L.bounds([box.left - frame.left, box.top - frame.top], [box.right - frame.left, box.bottom - frame.top]);
   });
   taken.push(...kept.map((places) => grown(boxOf(places), GAP - 1)));
+  const marked = markers.map((places) => grown(boxOf(places), GAP - 1));
   labels.sort((a, b) => data.labelOrder.indexOf(a.order) - data.labelOrder.indexOf(b.order));
   labelPane.replaceChildren(...labels.map((label) =>
     (label.node ||= styled(el(`.gc-label.gc-label-${label.order}`, label.text), { color: label.colour }))));
@@ -38,7 +41,8 @@ function placeLabels(labels, kept) {
     const isTown = label.order === "towns", dot = isTown && grown(boxOf(label.beside), 3);
     const isFree = (box) => inView.contains(box) && !taken.some((other) => other.overlaps(box));
     const hasRoom = !isTown || (towns.length < MOST_TOWNS && isFree(dot) && !towns.some((other) => other.overlaps(dot)));
-    const box = hasRoom && boxesFor(label, sizes[number], outlines).find(isFree);
+    const free = hasRoom ? boxesFor(label, sizes[number], outlines).filter(isFree) : [];
+    const box = free.find((each) => !marked.some((other) => other.overlaps(each))) || free[0];
     label.node.style.visibility = box ? "visible" : "hidden";
     if (!box) return;
     taken.push(grown(box, 1));

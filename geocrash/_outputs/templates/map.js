@@ -149,6 +149,7 @@ function drawView() {
 const isSetBack = (layer) => layer.kind === "sources" && view.sources && !view.sources.includes(layer.name);
 const isOn = (title) => switches.has(title) && map.hasLayer(switches.get(title));
 const shownLayers = () => view.layers.filter((layer) => layer.features.length && isOn(titleOf(layer)) && !isSetBack(layer));
+const markers = () => shownLayers().filter((layer) => layer.kind === "site").flatMap((layer) => layer.features.filter((each) => each.points));
 const towns = (data.geography?.towns || []).map(([text, place]) => ({ text, order: "towns", places: [], beside: [place, place] }));
 
 const isInView = ({ areas = [], lines = [], points = [] }) => [...areas.map(([ring]) => ring), ...lines, ...points.map((each) => [each])]
@@ -159,6 +160,7 @@ function drawLegend(close, hasGeography) {
   for (const layer of shownLayers().filter((each) => ["sources", "runways", "airfields", "tracks", "crash_sites"].includes(each.kind))) {
     if (!marks.has(layer.key) && layer.features.some(isInView)) marks.set(layer.key, swatch(layer.style, isOfPoints(layer)));
   }
+  for (const { title, style } of markers().filter((each) => each.style && isInView(each))) marks.set(title, swatch(style, true));
   const threshold = view.layers.at(-1).features.find((each) => each.style);
   if (threshold && isOn("Contours")) marks.set("Threshold", swatch(threshold.style));
   for (const { key, style } of hasGeography ? data.geography.features.filter((each) => each.key && isInView(each)) : []) marks.set(key, swatch(style));
@@ -178,7 +180,7 @@ function refresh() {
   const labels = layers.flatMap((layer) => layer.labels.map((label) =>
     Object.assign(label, { colour: layer.kind === "contours" ? "#6e2800" : layer.style.colour })));
   const runways = layers.filter((layer) => layer.kind === "runways").flatMap((layer) => layer.features.map((each) => each.lines?.flat() || each.points));
-  placeLabels([...labels, ...(isOn(GEOGRAPHY) ? towns : [])], close ? [] : [[site], ...runways]);
+  placeLabels([...labels, ...(isOn(GEOGRAPHY) ? towns : [])], close ? [] : [[site], ...runways], markers().map((each) => each.points));
 }
 
 function showView(chosen) {
