@@ -61,7 +61,8 @@ def _number(digits: str, unit: str, text: object) -> float:
     ):
         return float(digits)
     raise InputError(
-        f"the number in '{text}' reads differently from country to country", "Write it with no thousands separator."
+        f"the number in '{text}' reads differently from country to country",
+        "Write it with a decimal point and no thousands separator.",
     )
 
 
@@ -91,3 +92,8 @@ def parse_altitude(text: object, *, unit: str | None = None, reference: Referenc
     if number < 0 and reference != "MSL":
         raise InputError(f"the altitude '{text}' is below the ground", _REMEDY)
     return Altitude(number * _METRES.get(unit or "", 0.0), reference)
+
+
+def parse_feet_above_sea(text: str) -> Altitude:
+    """For formats whose limits are feet above the sea unless they say otherwise. A bare 0 is the ground."""
+    return parse_altitude("surface" if text == "0" else text, unit="ft", reference="MSL")

@@ -81,7 +81,10 @@ def _sexagesimal(text: str, axis: _Axis) -> float:
     parts = [part for part in angle.groups() if part]
     if any("." in part for part in parts[:-1]):
         raise refused(": only its last part may have decimals")
-    if any(float(part) >= 60 for part in parts[1:]):
+    # Programs round 59.96 up to 60.0, and do not carry it. A person who types 60 has more likely slipped.
+    minutes, seconds = (*map(float, parts), 0.0, 0.0)[1:3]
+    most, is_computed = max(seconds, minutes + seconds / 60), ":" in text or "." in parts[-1]
+    if most > 60 or (most == 60 and not is_computed):
         raise refused(": minutes and seconds are below 60")
     degrees: float = sum(float(part) / 60**place for place, part in enumerate(parts))
     return -degrees if sign == "-" or letter == axis.letters[1] else degrees

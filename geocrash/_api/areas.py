@@ -85,6 +85,7 @@ def effective_area(
     *,
     height_column: str | None = None,
     height_unit: str | None = None,
+    default_height: str | None = None,
     method: Literal["doe", "swept"] = "doe",
 ) -> pd.Series:
     """The area of ground in which a crash hits each structure.
@@ -106,6 +107,8 @@ def effective_area(
         That column, unless it is named ``height``, ``height_m`` or ``height_ft``.
     height_unit : str, optional
         The unit of that column, ``"m"`` or ``"ft"``, unless its name or its cells give it.
+    default_height : str, optional
+        The height of the rows that have neither a height above zero nor a number of levels.
     method : {"doe", "swept"}, default "doe"
         ``"doe"`` applies the equation below to the smallest rectangle around each polygon. ``"swept"`` sweeps the
         true outline by the wings, the shadow and the skid, and averages over all headings.
@@ -146,7 +149,8 @@ def effective_area(
     if str(method) not in ("doe", "swept"):
         raise InputError(f"unknown method {method!r}", 'Use "doe" or "swept".')
     name, fleet = _fleet_with(aircraft, notes)
-    heights, areas = _heights(footprints, height, height_column, height_unit, notes), np.zeros(len(outlines))
+    heights = _heights(footprints, height, height_column, height_unit, default_height, notes)
+    areas = np.zeros(len(outlines))
     structures: list[Structure] = []
     if len(outlines):
         sound = read_features(outlines, notes=notes, geometry="area").geometry
@@ -174,13 +178,20 @@ def _fleet_with(aircraft: object, notes: Notes) -> tuple[str, Fleet]:
     return "given", fleet
 
 
-def _heights(footprints: Any, height: object, column: str | None, unit: str | None, notes: Notes) -> list[float]:
+def _heights(
+    footprints: Any, height: object, column: str | None, unit: str | None, default: object, notes: Notes
+) -> list[float]:
     require(str | None, height_column=column, height_unit=unit)
     if height is None:
         names = [f"row {label}" for label in footprints.index]
-        return heights_in(footprints if footprints.ndim == 2 else {}, names, HeightKeys(column, unit), notes)
-    if column or unit:
-        raise InputError("height cannot stand with height_column or height_unit", "Give one height, or a column.")
+        with located(place="default_height"):
+            metres = None if default is None else quantity("m", zero=True)(default)
+        keys = HeightKeys(column, unit, default_height=metres)
+        return heights_in(footprints if footprints.ndim == 2 else {}, names, keys, notes)
+    if column or unit or default:
+        raise InputError(
+            "height cannot stand with height_column, height_unit or default_height", "Give one height, or a column."
+        )
     if not isinstance(height, str | int | float):
         raise InputError(
             "height is one quantity for all rows", "Put the heights in a column, and name it with height_column."

@@ -46,6 +46,7 @@ _BOUNDS = {
     "elevation": ELEVATION,
     "extent": Bounds("the radius of a site", 0, 20, "km"),
     "threshold.frequency": Bounds("a threshold", 0, 10, "/yr"),
+    "default_height": STRUCTURE["height"],
     "level_height": Bounds("the height of a level", 2, 30, "m"),
     "radius": Bounds("the radius of an airspace", 0.05, 2000, "km"),
     "width": Bounds("the width of a route", 0.03, 300, "km"),

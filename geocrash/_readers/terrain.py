@@ -106,6 +106,11 @@ def _heights(raster: Any, about: Description, points: Floats, notes: Notes, unit
                 f"the terrain has {found} at latitude {lat:.5f}, longitude {lon:.5f}",
                 "Check its unit and its voids, or state the elevation instead.",
             )
+        if height == 0:
+            notes.warn(
+                f"The terrain is exactly 0 at latitude {lat:.5f}, longitude {lon:.5f}, as the sea is, or a void that "
+                "the file does not declare. If the ground is higher, state the elevation."
+            )
     return heights
 
 

@@ -3,7 +3,7 @@
 import math
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 import shapely
@@ -37,6 +37,7 @@ class Need(NamedTuple):
     radius: float = math.inf  # those within this distance of the location can change the result
     margin: float = MARGIN
     whole_routes: bool = False  # the features are routes, which are taken whole or not at all
+    limits: Literal["unused", "read", "needed"] = "read"  # their floors and ceilings
 
 
 EVERYTHING = Need()
@@ -100,11 +101,15 @@ def _dataset(reader: SiteReader, spec: PlaceSpec, kind: Kind, key: str) -> "Shap
 
 def _from_features(reader: SiteReader, spec: PlaceSpec, kind: Kind, key: str, need: Need) -> Place:
     """The features that matter. If none lies within the margin, all are taken, so that the nearest is still known."""
+    from geocrash._readers.shapes.levels import WantedLimits  # Slow to import.
+
     dataset, frame, levels = _dataset(reader, spec, kind, key), reader.inputs.frame, _levels(spec)
     everything = np.arange(len(dataset))
+    unstated = tuple(which for which, own in levels._asdict().items() if own is None and need.limits != "unused")
+    limits = WantedLimits(unstated, need.limits == "needed")
 
     def build(rows: Indices, notes: Notes) -> tuple[Place | None, "Usable"]:
-        usable = dataset.usable(rows, kind, notes)
+        usable = dataset.usable(rows, kind, notes, limits)
         if not len(usable.rows):
             return None, usable
         geometry = projected_whole(usable.features, kind, frame, notes)
@@ -123,7 +128,7 @@ def _from_features(reader: SiteReader, spec: PlaceSpec, kind: Kind, key: str, ne
         near = dataset.near(frame, need.radius + need.margin)
         near = dataset.with_whole_routes(near, kind) if need.whole_routes else near
     for rows in (near, everything):
-        identity, notes = ("place", dataset, rows.tobytes(), kind, frame, levels, need.whole_routes), Notes()
+        identity, notes = ("place", dataset, rows.tobytes(), kind, frame, levels, limits, need.whole_routes), Notes()
         place, usable = reader.inputs.document.memo.get(identity, partial(build, rows), notes)
         if len(rows) == len(dataset) or (place is not None and place.geometry.distance(LOCATION) <= need.margin):
             break

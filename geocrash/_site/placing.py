@@ -106,6 +106,7 @@ def _with_data(
                 data[path] = read_location_table(reader, spec)
         elif isinstance(spec, PlaceSpec) and (path != ("exclude",) or uses_exclude):
             need = Need(math.inf, margin, whole_routes=traffic.keeps_to_routes and path != ("exclude",))
+            need = need._replace(limits="needed") if path == ("exclude",) else need
             if traffic.is_local or path == ("exclude",):
                 need = need._replace(radius=_search_radius(replace(source, data=data), model, valid_radius_m, screened))
             data[path] = find_place(reader, spec, key, need)

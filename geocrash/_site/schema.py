@@ -64,6 +64,7 @@ class StructureSpec(Section):
     height_column: str | None = None
     height_unit: str | None = None
     level_height: Length | None = None
+    default_height: LengthOrZero | None = None
     table: TableValue | None = None
     count: Count = 1
     in_use: Share = 1.0
@@ -77,8 +78,9 @@ class StructureSpec(Section):
         if form != "length":
             self.refuse("width", "height" if form == "table" else "count", because=f"with '{form}'")
         if form != "footprint" or self.height is not None:
-            because = "unless heights come from a footprint's file"
-            self.refuse("height_column", "height_unit", "level_height", because=because)
+            self.refuse("height_column", "height_unit", because="unless heights come from a footprint's file")
+        if self.height is not None:
+            self.refuse("level_height", "default_height", because="unless heights come from a file")
         return self
 
 

@@ -1,6 +1,7 @@
 """The structures that can be hit: from keys, from a table, or from footprints."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -15,13 +16,14 @@ from geocrash._problem.places import valid_area
 from geocrash._problem.structures import Structure, size_warnings, standing_on
 from geocrash._readers.tables.headers import column_key
 from geocrash._readers.tables.small import TextTable
-from geocrash._site.footprint_heights import HeightKeys, heights_in
-from geocrash._site.places import find_place
+from geocrash._site.footprint_heights import HeightKeys, height_columns, heights_in, heights_of_rows
+from geocrash._site.places import Need, find_place
 from geocrash._site.reader import SiteReader
 from geocrash._site.schema import StructureSpec
 
 _OVERLAP = 0.02  # of a footprint; walls that were drawn to meet can overlap by less
 _MOST_LISTED = 5
+_COUNT = re.compile(r"(?:^|_)(?:count|qty|quantity|copies|(?:number|num|no|nr)_of)(?:_|$)|^(?:n|units|how_many)$")
 
 
 def read_structures(reader: SiteReader) -> tuple[Structure, ...]:
@@ -78,38 +80,55 @@ def _warn_of_repeated_rows(reader: SiteReader, table: TextTable, rows: Sequence[
         )
 
 
-def _ones_unless_given(reader: SiteReader, table: TextTable, *names: str) -> Floats:
-    if (column := table.find(*names)) is None:
+def _ones_unless_given(reader: SiteReader, table: TextTable, column: str | None) -> Floats:
+    if column is None:
         return np.ones(len(table))
     values = table.numbers(column)
-    if lines := [f"line {table.line(row)}" for row in np.flatnonzero(np.isnan(values)).tolist()]:
-        reader.notes.warn(
-            f"{table.path.name}: the {column} is blank or unknown, and is taken as 1, on "
-            f"{listed(lines, _MOST_LISTED)}. Fill it in."
-        )
+    for is_odd, outcome, remedy in [
+        (np.isnan(values), "blank or unknown, and is taken as 1,", "Fill it in."),
+        (values == 0, "0, so nothing is counted,", "If 0 stands for unknown, fill it in."),
+    ]:
+        if lines := [f"line {table.line(row)}" for row in np.flatnonzero(is_odd).tolist()]:
+            reader.notes.warn(
+                f"{table.path.name}: the {column} is {outcome} on {listed(lines, _MOST_LISTED)}. {remedy}"
+            )
     return np.nan_to_num(values, nan=1.0)
+
+
+def _warn_of_unread_columns(reader: SiteReader, table: TextTable, read: Collection[str | None]) -> None:
+    unread = [key for key in table.columns if key not in read]
+    if counts := [key for key in unread if _COUNT.search(key)]:
+        reader.notes.warn(
+            f"{table.path.name}: these columns were not used: {listed(counts, 12)}. If one says how many structures "
+            "a row stands for, name it 'count'."
+        )
+    if others := [key for key in unread if key not in counts]:
+        reader.notes.warn(f"{table.path.name}: these columns were not used: {listed(others, 12)}.", HOW_READ)
+
+
+def _height_keys(name: str, spec: StructureSpec, unit: str | None) -> HeightKeys:
+    return HeightKeys(spec.height_column, unit, spec.level_height, spec.default_height, dotted(("structures", name)))
 
 
 def _from_table(reader: SiteReader, name: str, spec: StructureSpec, file: TableSpec) -> list[Structure]:
     table = reader.datasets.table(file.file, file.table_options)
-    sizes = np.column_stack([table.quantities(key, "m", file.unit) for key in ("length", "width", "height")])
-    name_column = table.find("name", "structure", "building", "id")
+    plans = np.column_stack([table.quantities(key, "m", file.unit) for key in ("length", "width")])
+    name_column, count_column = (
+        table.find("name", "structure", "building", "id"),
+        table.find("count", "quantity", "qty"),
+    )
     names = table.text(name_column) if name_column else [""] * len(table)
-    counts, in_use = _ones_unless_given(reader, table, "count", "quantity"), _ones_unless_given(reader, table, "in_use")
-    unread = [key for key in table.columns if not key.startswith(("length", "width", "height")) and key != name_column]
-    if unread := [key for key in unread if key not in ("count", "quantity", "in_use")]:
-        reader.notes.warn(f"{table.path.name}: these columns were not used: {listed(unread, 12)}.", HOW_READ)
+    counts, in_use = (_ones_unless_given(reader, table, column) for column in (count_column, table.find("in_use")))
+    read = [name_column, count_column, "in_use", *map(table.find_quantity, ("length", "width")), *height_columns(table)]
+    _warn_of_unread_columns(reader, table, read)
     for bad, cause, remedy in [
-        (
-            ~((sizes[:, :2] > 0).all(axis=1) & (sizes[:, 2] >= 0)),
-            "a size is blank, zero or negative",
-            "Give all three.",
-        ),
-        ((counts < 0) | (counts % 1 != 0), "the count is not a whole number", "Give 0 or more."),
-        ((in_use < 0) | (in_use > 1), "in_use is not a share", "Give a number from 0 to 1."),
+        (~(plans > 0).all(axis=1), "the length or the width is blank, zero or negative", "Give the true sizes."),
+        ((counts < 0) | (counts % 1 != 0), "the count is not a whole number", "Give how many there are."),
+        ((in_use < 0) | (in_use > 1), "in_use is not a share", "Give the share of the time, such as 0.5 for half."),
     ]:
         if bad.any():
             raise InputError(cause, remedy, file=table.path, place=f"line {table.line(int(bad.argmax()))}")
+    sizes = np.column_stack([plans, heights_of_rows(table, _height_keys(name, spec, file.unit), reader.notes)])
     _warn_of_repeated_rows(
         reader, table, [(own.casefold(), *size) for own, size in zip(names, sizes.tolist(), strict=True)]
     )
@@ -126,11 +145,11 @@ def _from_table(reader: SiteReader, name: str, spec: StructureSpec, file: TableS
 
 
 def _from_footprints(reader: SiteReader, name: str, spec: StructureSpec, footprint: PlaceSpec) -> list[Structure]:
-    place = find_place(reader, footprint, dotted(("structures", name, "footprint")))
+    place = find_place(reader, footprint, dotted(("structures", name, "footprint")), Need(limits="unused"))
     count, table = len(place.parts), {} if place.features is None else place.features
     heights = [spec.height or 0.0] * count
     if spec.height is None:
-        keys = HeightKeys(spec.height_column, spec.height_unit, spec.level_height, dotted(("structures", name)))
+        keys = _height_keys(name, spec, spec.height_unit)
         with located(file=place.file or (f"{name}'s footprints" if place.labels else None)):
             heights = heights_in(table, place.labels or [name], keys, reader.notes)
     names = table.get("name", [None])

@@ -1,6 +1,7 @@
 import pytest
 import shapely
 
+from geocrash._api.airspace import read_airspace
 from geocrash._errors import InputError
 from geocrash._readers.shapes.dataset import read_features
 
@@ -70,3 +71,27 @@ def test_an_inner_ring_is_not_taken_for_a_hole_in_silence(write, notes):
 def test_faults_are_named(write, notes, text, message):
     with pytest.raises(InputError, match=message):
         read_features(write(text), notes=notes, geometry="area")
+
+
+@pytest.mark.parametrize("column", ["W/E", "lon_ref"])
+def test_a_column_of_hemispheres_keeps_its_sign(write, column):
+    file = write(f"lat,lon,{column}\n40,100,W\n41,100,W\n41,99,W\n")
+    assert read_airspace(file).total_bounds.tolist() == [-100, 40, -99, 41]
+
+
+@pytest.mark.parametrize(("cells", "column"), [("99,30,10,", "e_per_w"), ("99,,10,W", "lon_min")])
+def test_a_blank_part_of_an_angle_is_refused(write, cells, column):
+    file = write(f"lat,lon_deg,lon_min,lon_sec,E/W\n40,100,0,0,W\n41,100,0,0,W\n41,{cells}\n")
+    with pytest.raises(InputError, match=f"line 4, column {column}: it is blank"):
+        read_airspace(file)
+
+
+@pytest.mark.parametrize("west", ["−0.5", "–0.5", "-0°30'", "0 30 W", "W0.5", "-0:30:00"])
+def test_a_minus_sign_is_kept(write, west):
+    assert read_airspace(write(f"lat,lon\n40,{west}\n41,0\n40,1\n")).total_bounds[0] == -0.5
+
+
+@pytest.mark.parametrize("west", ["0.5-", "(0.5)", "－0.5", "0.5 O"])
+def test_a_sign_that_is_not_read_is_refused(write, west):
+    with pytest.raises(InputError, match="not a longitude"):
+        read_airspace(write(f"lat,lon\n40,{west}\n41,0\n40,1\n"))

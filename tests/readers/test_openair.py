@@ -87,3 +87,11 @@ def test_a_faulty_airspace_stops_a_calculation_but_not_a_look(write, notes, reco
         read_airspace(path, where={"name": "Two"})
     with pytest.warns(GeocrashWarning, match=message):
         assert list(read_airspace(path).name) == ["One"]
+
+
+def test_seconds_that_were_rounded_up_and_comments_after_semicolons(write):
+    lines = ["; surveyed", "AC R ; range", "AN One; two", "TP 7000", "AL GND", "AH 9000 ft ; by day", "; in spring"]
+    lines += ["DP 39:59:60.0 N 100:00:00 W", "DP 40:60:00 N 100:00:00 W ; mast", "DP 41:00:00 N 098:60.000 W"]
+    (found,) = read_airspace(write("\n".join(lines))).to_dict("records")
+    assert (found["class"], found["name"], found["ceiling"]) == ("R", "One; two", "9000 ft MSL")
+    assert found["geometry"].bounds == close((-100, 40, -99, 41), 1e-12)

@@ -65,3 +65,8 @@ def test_a_cut_off_file(terrain, notes):
     path.write_bytes(path.read_bytes()[:60])
     with pytest.raises(InputError, match="cut off"):
         ground_elevation(path, [NORTH_EAST], notes)
+
+
+def test_ground_at_exactly_zero_may_be_a_void(terrain, notes):
+    assert ground_elevation(terrain(offsets=-200), [NORTH_EAST, SOUTH_WEST], notes).tolist() == [0, 100]
+    assert ["exactly 0 at latitude 40.8" in each for each in notes.warnings] == [True]

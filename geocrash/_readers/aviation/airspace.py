@@ -1,7 +1,7 @@
 """Airspace from a file of shapes. An outline is checked only when it may be near, or is asked for."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -14,17 +14,12 @@ from geocrash._notes import reworded
 from geocrash._problem.aviation import Airspace
 from geocrash._problem.nearby import area_distance
 from geocrash._projection import Frame
+from geocrash._readers.aviation.airspace_types import is_military, type_of
 from geocrash._readers.aviation.layers import ShapeFile
 from geocrash._readers.shapes import repair
 from geocrash._readers.shapes.checking import checked, is_usable
-from geocrash._readers.shapes.features import Feature
-from geocrash._readers.shapes.levels import level_of
-
-_MILITARY = {"MOA", "RESTRICTED", "WARNING", "ALERT", "DANGER", "TRA", "TSA"}
-_LETTERS = {"R": "RESTRICTED", "P": "PROHIBITED", "W": "WARNING", "Q": "DANGER"}
-_FAA_LETTERS = _LETTERS | {"A": "ALERT", "D": "DANGER"}
-_OPENAIR_LETTERS = _LETTERS | {"W": "WAVE WINDOW"} | {letter: f"CLASS {letter}" for letter in "ABCDEFG"}
-_SYNONYMS = {"RA": "RESTRICTED", "PA": "PROHIBITED", "WA": "WARNING", "AA": "ALERT", "MILITARY OPERATIONS": "MOA"}
+from geocrash._readers.shapes.features import Feature, require_few_vertices
+from geocrash._readers.shapes.levels import LEVELS, LimitColumns
 
 
 def airspace_key(text: str) -> str:
@@ -35,11 +30,14 @@ def airspace_key(text: str) -> str:
 class AirspaceList:
     def __init__(self, file: ShapeFile) -> None:
         self.file = file
+        self._limits = LimitColumns(file.dataset.layer.attributes)
         self._made: dict[int, Airspace | None] = {}
 
     def near(self, frame: Frame, radius: float) -> list[tuple[float, Airspace]]:
         """Each with its distance."""
         rows = np.intersect1d(self.file.may_be_near(frame, radius), self.file.areas).tolist()
+        with located(file=self.file.path):
+            require_few_vertices(shapely.get_num_coordinates(self.file.shapes[rows]).sum())
         measured = ((area_distance(each.geometry, frame)[0], each) for each in filter(None, map(self._airspace, rows)))
         return [(distance, each) for distance, each in measured if distance <= radius]
 
@@ -73,13 +71,12 @@ class AirspaceList:
         if not (is_usable(feature) or feature.fault):
             return None
         shape = self.file.in_wgs84(_cautious_outline(feature) if feature.fault else feature.shape)
-        cells = self.file.cells(row)
-        floor, ceiling = (_level(cells, level, feature.remarks) for level in ("floor", "ceiling"))
-        kind = _type(cells, name)
+        floor, ceiling = (_level(self._limits, row, level, feature.remarks) for level in LEVELS)
+        kind = type_of(self.file.cells(row), name)
         remarks = tuple(
             reworded(each, f"{self.file.path.name}: {name}: {each}.") for each in dict.fromkeys(feature.remarks)
         )
-        return Airspace(identifier, name, kind, kind in _MILITARY, shape, floor, ceiling, remarks)
+        return Airspace(identifier, name, kind, is_military(kind), shape, floor, ceiling, remarks)
 
 
 def airspace_near(lists: Sequence[AirspaceList], frame: Frame, radius: float) -> list[Airspace]:
@@ -106,28 +103,10 @@ def _cautious_outline(feature: Feature) -> BaseGeometry:
     return shapely.union_all(areas) if areas else shapely.convex_hull(feature.shape)
 
 
-def _level(cells: Mapping[str, str], level: str, remarks: list[str]) -> Altitude | None:
+def _level(limits: LimitColumns, row: int, level: str, remarks: list[str]) -> Altitude | None:
     try:
         # The only remark is that Class E ends below Class A, which is so at nearly every site.
-        return level_of(cells, level, lambda _: None)
+        return limits.level(row, level, lambda _: None)
     except InputError as error:
         remarks.append(f"its {level} is taken as unknown, since {error.args[0]}")
         return None
-
-
-def _type(cells: Mapping[str, str], name: str) -> str:
-    columns: Sequence[tuple[str, Mapping[str, str]]] = [
-        ("type_code", _FAA_LETTERS),
-        ("local_type", _FAA_LETTERS),
-        ("type", _OPENAIR_LETTERS if "class" in cells else _LETTERS),
-        ("airspace_type", _LETTERS),
-        ("class", _OPENAIR_LETTERS),
-    ]
-    for column, letters in columns:
-        text = cells.get(column, "").upper().replace("_", " ").removesuffix(" AREA")
-        if text not in ("", "CLASS", "SUA", "UNC") and not text.isdigit():
-            return letters.get(text) or _SYNONYMS.get(text, text)
-    if re.search(r"\bMOA\b", name.upper()):
-        return "MOA"
-    numbered = re.match(r"([RPWA])-?[0-9]{2,4}", name.upper())
-    return _FAA_LETTERS[numbered[1]] if numbered else "UNKNOWN"

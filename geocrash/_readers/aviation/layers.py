@@ -32,7 +32,8 @@ def _opened(path: Path, notes: Notes) -> ShapeDataset:
             raise
         raise InputError(
             f"it is none of the tables of aviation data that geocrash knows, and as a table of shapes, {error.args[0]}",
-            "Give NASR, form 5010 or OurAirports' files with their own headers, or a file of routes or airspace.",
+            "Give NASR, form 5010 or OurAirports' files with their own headers, or a file of routes or airspace. "
+            f"If it is a table of shapes: {error.args[1]}",
             file=path,
         ) from None
     finally:

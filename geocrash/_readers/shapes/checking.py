@@ -16,7 +16,7 @@ from geocrash._keys.options import Kind
 from geocrash._notes import listed, reworded
 from geocrash._readers.shapes import repair
 from geocrash._readers.shapes.features import Feature, require_few_vertices
-from geocrash._readers.shapes.levels import level_cells, level_of
+from geocrash._readers.shapes.levels import LEVELS, LimitColumns, WantedLimits
 from geocrash._readers.shapes.selection import few_of
 
 _KINDS = {"area": "an area", "line": "a line", "point": "a point", "any": "a shape"}
@@ -122,19 +122,26 @@ def remarks_on(features: list[Feature], kind: Kind) -> list[str]:
     ]
 
 
-def _levels(cells: list[dict[str, str]], level: str, features: list[Feature]) -> list[Altitude | None]:
+def _levels(columns: LimitColumns, level: str, features: list[Feature], *, is_needed: bool) -> list[Altitude | None]:
     """A file whose limits are all in an unknown form gets a few warnings, not one for each value."""
-    levels: list[Altitude | None] = []
+    levels: list[Altitude | None] = [None] * len(features)
     reasons: list[str] = []
-    for own, feature in zip(cells, features, strict=True):
+    for row, feature in enumerate(features):
         try:
-            levels.append(level_of(own, level, feature.remarks.append))
+            levels[row] = columns.level(row, level, feature.remarks.append)
         except InputError as error:
-            levels.append(None)
             if len(reasons) < _MOST_REASONS and error.args[0] not in reasons:
                 reasons.append(error.args[0])
             reason = error.args[0] if error.args[0] in reasons else "it cannot be read either"
             feature.remarks.append(f"its {level} is taken as unknown, since {reason}")
+            if is_needed and not feature.fault:
+                feature.fault = InputError(
+                    f"what it excludes depends on its {level}, and {error.args[0]}",
+                    "Correct the file, or put the place under [shapes] with its true floor and ceiling.",
+                )
+        else:
+            if is_needed and levels[row] is None and columns.has_column(level):
+                feature.remarks.append(f"its {level} is blank, so it excludes traffic as if it had none")
     return levels
 
 
@@ -143,9 +150,12 @@ def _has_no_depth(floor: Altitude, ceiling: Altitude) -> bool:
     return comparable and floor.metres >= ceiling.metres
 
 
-def with_levels(frame: pd.DataFrame, features: list[Feature]) -> pd.DataFrame:
-    cells = level_cells(frame)
-    floors, ceilings = _levels(cells, "floor", features), _levels(cells, "ceiling", features)
+def with_levels(frame: pd.DataFrame, features: list[Feature], wanted: WantedLimits) -> pd.DataFrame:
+    limits, unknown = LimitColumns(frame), list[Altitude | None]([None]) * len(features)
+    floors, ceilings = (
+        _levels(limits, level, features, is_needed=wanted.are_needed) if level in wanted.levels else unknown
+        for level in LEVELS
+    )
     flat = [
         (feature, f"its floor ({floor}) is not below its ceiling ({ceiling}), but its shape was kept")
         for feature, floor, ceiling in zip(features, floors, ceilings, strict=True)

@@ -22,8 +22,9 @@ from geocrash._readers.crs import parse_crs, settle_crs
 from geocrash._readers.shapes import repair
 from geocrash._readers.shapes.attributes import names_of, route_names_of
 from geocrash._readers.shapes.checking import checked, drawn, fault_of, is_usable, refusal, remarks_on, with_levels
-from geocrash._readers.shapes.features import Feature, Layer, Request, Where, brief
+from geocrash._readers.shapes.features import Feature, Layer, Request, Where, brief, require_few_vertices
 from geocrash._readers.shapes.formats.recognise import read_layer
+from geocrash._readers.shapes.levels import ANY_LIMITS, WantedLimits
 from geocrash._readers.shapes.long_edges import with_long_edges_settled
 from geocrash._readers.shapes.selection import only_where
 from geocrash._readers.shapes.solids import with_solids_flattened
@@ -122,13 +123,15 @@ class ShapeDataset:
             wanted.add(None)
         return np.union1d(rows, np.flatnonzero([name in wanted for name in names]))
 
-    def usable(self, rows: Indices, kind: Kind, notes: Notes) -> Usable:
+    def usable(self, rows: Indices, kind: Kind, notes: Notes, limits: WantedLimits = ANY_LIMITS) -> Usable:
         with located(file=self.path):
             found = checked((self.layer.features[row] for row in rows), kind, self.crs, by_name=self.by_name)
-        kept = [each for each in found if is_usable(each)]
-        others = {row: each for row, each in zip(rows.tolist(), found, strict=True) if not is_usable(each)}
+        by_row = dict(zip(rows.tolist(), found, strict=True))
+        sound = [row for row, each in by_row.items() if is_usable(each)]
+        table = with_levels(self.layer.attributes.iloc[sound], [by_row[row] for row in sound], limits)
+        others = {row: each for row, each in by_row.items() if not is_usable(each)}  # A limit can be a fault too.
         rows = np.setdiff1d(rows, list(others))
-        table = with_levels(self.layer.attributes.iloc[rows].reset_index(drop=True), kept)
+        table, kept = table[np.isin(sound, rows)].reset_index(drop=True), filter(is_usable, found)
         self._warn(notes, remarks_on(found, kind))
         table, shapes = table.drop(columns="geometry", errors="ignore"), [each.shape for each in kept]
         return Usable(gpd.GeoDataFrame(table, geometry=shapes, crs=self.crs), rows, others, kind)
@@ -165,6 +168,7 @@ def open_shapes(
         found = _from_frame(source) if path is None else read_layer(path, Request(layer, kind, table, given), notes)
         if not found.features:
             raise InputError("it holds no features", "Give at least one shape.")
+        require_few_vertices(shapely.get_num_coordinates([each.shape for each in found.features]).max())
         settled = settle_crs(found.crs, given, found.usual_crs)
         found = with_solids_flattened(found, settled, path.name if path else "the GeoDataFrame", notes)
         if settled.is_geographic and not found.takes_short_way:

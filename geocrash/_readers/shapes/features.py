@@ -96,4 +96,5 @@ def polygon_of(rings: Sequence[ArrayLike], feature: Feature) -> shapely.Polygon:
 def legible(points: ArrayLike) -> shapely.MultiPoint:
     """The finite points of a faulty feature."""
     pairs = np.asarray(points, dtype=float).reshape(-1, 2)
-    return shapely.MultiPoint(pairs[np.isfinite(pairs).all(axis=1)])
+    finite = pairs[np.isfinite(pairs).all(axis=1)]
+    return shapely.multipoints(finite) if len(finite) else shapely.MultiPoint()

@@ -17,6 +17,7 @@ from geocrash._projection import GEOD
 from geocrash._readers.shapes.attributes import keyed_columns
 from geocrash._readers.shapes.features import WAS_CLOSED, Feature, Layer
 from geocrash._readers.shapes.repair import parts_of
+from geocrash._readers.tables.headers import header_unit
 
 # Codes of well-known binary. GEOS lacks polyhedral surfaces, TINs and triangles, which are laid out as their twins.
 _TWINS = {15: 6, 16: 6, 17: 3}
@@ -93,8 +94,7 @@ def with_solids_flattened(layer: Layer, crs: pyproj.CRS, name: str, notes: Notes
     if not upward:
         origin = "the file names none, so it is " + ("that of its map" if axis else "the usual one")
         notes.default(f"unit of heights in the shapes of {name}", axis.unit_name if axis else "metre", origin)
-    labels = keyed_columns(layer.attributes)
-    own = [labels[key] for key in ("height", "height_m", "height_ft") if key in labels]
+    own = any(key == "height" or header_unit(key, "height") for key in keyed_columns(layer.attributes))
     attributes = layer.attributes.assign(**{"model_height_m" if own else "height_m": heights})
     return replace(layer, features=features, attributes=attributes)
 

@@ -1,7 +1,6 @@
 """Where a table lies in a file: its delimiter, its header, and the rows that are not data."""
 
 import csv
-import io
 import re
 import statistics
 from collections.abc import Iterator, Sequence
@@ -14,7 +13,7 @@ from geocrash._errors import InputError
 from geocrash._readers.tables.headers import column_key, is_unit
 from geocrash._readers.tables.numbers import MISSING
 
-_SAMPLE_ROWS = 200
+_SAMPLE_ROWS, _SAMPLE_CELL = 200, 10_000
 _NO_DELIMITER = "\x1f"  # A table of one column is split on a sign that no text holds.
 # N36.5 and E 7 58 are positions, but "E1 CHT1" and N2 are names.
 _HEMISPHERE = r"[NSEW] ?(?=[0-9](?:[.,:d' -]?[0-9]|[°º]))"
@@ -61,9 +60,8 @@ def split_rows(text: str, delimiter: str, *, strict: bool = False) -> Iterator[R
     if delimiter == " ":
         text = re.sub(r"(?m)^ | $", "", re.sub(r"[ \t]+", " ", text))
     # A quotation mark in a comment must not swallow the lines below it.
-    lines = (
-        line.replace('"', "") if line.startswith("#") and line.count('"') % 2 else line for line in io.StringIO(text)
-    )
+    whole = map(re.Match.group, re.finditer(".*\n|.+", text))  # StringIO would copy it at four bytes a letter.
+    lines = (line.replace('"', "") if line.startswith("#") and line.count('"') % 2 else line for line in whole)
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     line = 1
     try:
@@ -223,6 +221,12 @@ def _fit(layout: Layout, rows: Sequence[Row]) -> float:
     )
 
 
+def _sample(text: str, delimiter: str) -> list[Row]:
+    """The start of a cell shows what it holds, and one cell may hold a whole outline."""
+    rows = islice(split_rows(text, delimiter), _SAMPLE_ROWS)
+    return [Row(row.line, [cell[:_SAMPLE_CELL] for cell in row.cells]) for row in rows]
+
+
 def sniff(text: str, delimiter: str | None, header: Sequence[str] | None = None) -> Layout:
     """The layout of delimited text, from its first rows."""
     if declared := _SEPARATOR_LINE.match(text):
@@ -231,14 +235,14 @@ def sniff(text: str, delimiter: str | None, header: Sequence[str] | None = None)
     for candidates in [[delimiter]] if delimiter else [["\t", ";", "|", ","], [" "]]:
         fits = []
         for candidate in candidates:
-            rows = list(islice(split_rows(text, candidate), _SAMPLE_ROWS))
+            rows = _sample(text, candidate)
             if layout := find_layout(rows, candidate, header):
                 fits.append((_fit(layout, rows), layout))
         # Of equal fits the highest header wins: the other has taken a row of data, whose text holds its sign.
         fit, layout = max(fits, key=lambda pair: (pair[0], -pair[1].first_line), default=(0.0, None))
         if layout and (delimiter or fit > (0.9 if candidates == [" "] else 0.05)):
             return layout
-    rows = list(islice(split_rows(text, _NO_DELIMITER), _SAMPLE_ROWS))
+    rows = _sample(text, _NO_DELIMITER)
     if header is None and len(rows) > 1 and rows[0].filled and holds_shape(rows[1]) and not holds_shape(rows[0]):
         return Layout(_NO_DELIMITER, rows[0].cells, rows[1].line)  # One column of well-known text
     last = [row for row in rows[-1:] if row.has_values and not _SHAPE.match(row.cells[0])]

@@ -22,6 +22,8 @@ from geocrash._readers.tables.numbers import MISSING, Decimals, split_number
 from geocrash._readers.tables.workbooks import OLD_EXCEL_MARK, sheet_rows
 from geocrash._units import FOOT, convert, feet_and_inches
 
+_EXAMPLE_UNITS = {"m": ["ft", "m"], "/m2": ["/mi2", "/km2"]}
+
 
 class ColumnFinder:
     """Finding a column by any of its names."""
@@ -108,8 +110,11 @@ class TextTable(ColumnFinder):
             with located(file=self.path, place=self.place(row, key)):
                 scale = _scale([in_header, unit, in_cells[row]], to)
                 if scale is None:
+                    # One example alone would be copied, whatever the numbers were measured in.
+                    examples = " or ".join(f"{key}_{column_key(each)}" for each in _EXAMPLE_UNITS.get(to, [to]))
                     raise InputError(
-                        f"{values[row]:g} has no unit", f"Put the unit in the header, as in {key}_{column_key(to)}."
+                        f"{values[row]:g} has no unit",
+                        f"Add the unit that it was measured in to the header, as in {examples}.",
                     )
                 values[row] = float(values[row]) * scale
                 if math.isinf(values[row]):

@@ -310,15 +310,31 @@ def _angles(table: TextTable, axis: str, parse: Callable[[str], float], unread: 
         key = column("_(?:d|deg|degrees)") or key
     if key is None:
         return None
-    hemisphere = column("_(?:h|hem|hemi|hemisphere|dir|direction|ns|ew|n_per_s|e_per_w)")
-    hemisphere = hemisphere or table.find(*(("ns", "n_per_s") if axis == _LATITUDE else ("ew", "e_per_w")))
-    keys = [key, minutes, minutes and column("_(?:s|sec|seconds)"), hemisphere]
-    cells = [" ".join(parts).strip() for parts in zip(*(table.text(part) for part in keys if part), strict=True)]
+    letters = ("ns", "n_per_s", "sn", "s_per_n") if axis == _LATITUDE else ("ew", "e_per_w", "we", "w_per_e")
+    hemisphere = column("_(?:h|hem|hemi|hemisphere|dir|direction|ref|" + "|".join(letters) + ")")
+    hemisphere = hemisphere or table.find(*letters)
+    keys = list(filter(None, [key, minutes, minutes and column("_(?:s|sec|seconds)")]))
+    cells = _joined(table, keys, hemisphere, unread)
     # "Longitude (W)" holds degrees west.
     letter = _HEMISPHERES.get(key.rpartition("_")[2], "")
     if letter in ("S", "W"):
         cells = [f"{cell} {letter}" if cell and not re.search("[NSEWnsew]", cell) else cell for cell in cells]
     return _parsed(table, key, cells, parse, unread)
+
+
+def _joined(table: TextTable, keys: list[str], hemisphere: str | None, unread: Unread) -> list[str]:
+    """Each row's angle as one text. A blank must not turn its seconds into minutes, or west into east."""
+    letters = table.text(hemisphere) if hemisphere else [""] * len(table)
+    has_negatives, cells = any(each.upper().startswith(("S", "W")) for each in letters), []
+    for row, (letter, *parts) in enumerate(zip(letters, *map(table.text, keys), strict=True)):
+        cells.append(" ".join([*parts, letter]).strip())
+        blanks = [key for key, (part, later) in zip(keys, pairwise(parts), strict=False) if later and not part]
+        if hemisphere and has_negatives and re.fullmatch("[0-9][^NSEWnsew]*", cells[-1]):
+            blanks.append(hemisphere)
+        if blanks:
+            unread.setdefault(row, InputError("it is blank", "Fill it in.", place=table.place(row, blanks[0])))
+            cells[-1] = ""
+    return cells
 
 
 def _parsed(table: TextTable, key: str, cells: list[str], parse: Callable[[str], float], unread: Unread) -> Floats:

@@ -1,6 +1,7 @@
 """GeoJSON and Esri JSON, read without GDAL, which would follow a link to a CRS."""
 
 import json
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -11,17 +12,29 @@ from geocrash import _limits
 from geocrash._errors import InputError
 from geocrash._notes import Notes, listed
 from geocrash._projection import WGS84
-from geocrash._readers.shapes.features import Feature, Layer, attribute_frame, brief, legible, path_of, polygon_of
+from geocrash._readers.shapes.features import (
+    Feature,
+    Layer,
+    attribute_frame,
+    brief,
+    legible,
+    path_of,
+    polygon_of,
+    require_few_vertices,
+)
 from geocrash._readers.shapes.formats import esri_json
 from geocrash._readers.shapes.selection import choose_layer, only_group
 
 _COLLECTIONS = {"MultiPoint": shapely.MultiPoint, "MultiLineString": shapely.MultiLineString}
 _COLLECTIONS["MultiPolygon"] = shapely.MultiPolygon
 _EXPORT = "Export it again as GeoJSON."
+_COORDINATES = re.compile(r'"(?:coordinates|rings|paths|points)"\s*:[^"}]*')
+_LIST_OF_LISTS = re.compile(r"\[(?=\s*[\[\]])")
 
 
 def read_geojson(text: str, name: str, layer: str | None, notes: Notes) -> Layer:
     """A collection, a feature, a bare geometry, or a sequence of these."""
+    _require_small_geometries(text)
     documents = whole = _documents(text)
     if len(whole) == 1 and isinstance(whole[0], dict) and (layers := esri_json.feature_sets(whole[0])):
         documents, layer = [layers[choose_layer(list(layers), layer)]], None
@@ -42,6 +55,13 @@ def read_geojson(text: str, name: str, layer: str | None, notes: Notes) -> Layer
     usual = None if any(map(esri_json.is_esri_geometry, geometries)) else WGS84
     found = Layer(attribute_frame(list(map(_record, entries))), features, next(iter(systems), None), usual)
     return only_group(found, layer)
+
+
+def _require_small_geometries(text: str) -> None:
+    """Counted in the text, which takes a tenth of the time and memory that parsing it would."""
+    for start, end in map(re.Match.span, _COORDINATES.finditer(text)):
+        if (lists := text.count("[", start, end)) > _limits.VERTICES:
+            require_few_vertices(lists - sum(1 for _ in _LIST_OF_LISTS.finditer(text, start, end)))
 
 
 def _record(entry: dict[str, Any]) -> dict[str, object]:

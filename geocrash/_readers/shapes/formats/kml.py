@@ -9,15 +9,26 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from geocrash import _limits
 from geocrash._errors import InputError
 from geocrash._notes import Notes, listed
 from geocrash._projection import WGS84, wrapped
 from geocrash._readers.containers.xml import parse_xml
-from geocrash._readers.shapes.features import Feature, Layer, attribute_frame, brief, legible, path_of, polygon_of
+from geocrash._readers.shapes.features import (
+    Feature,
+    Layer,
+    attribute_frame,
+    brief,
+    legible,
+    path_of,
+    polygon_of,
+    require_few_vertices,
+)
 
 _Names = tuple[str, ...]
 
 _PLAIN_POSITION = re.compile(r"(?<!\S)(-?[0-9]+\.?[0-9]*),(-?[0-9]+\.?[0-9]*)(?:,[^,\s]*)?(?!\S)")
+_POSITION = re.compile(r"(?<![^\s,])[^\s,]++(?:\s*+,\s*+[^\s,]++){1,2}")
 
 
 def read_kml(path: Path, notes: Notes, members: Collection[str] = ()) -> Layer:
@@ -37,6 +48,8 @@ def read_kml(path: Path, notes: Notes, members: Collection[str] = ()) -> Layer:
         notes.warn(f"{path.name}: {cause}. {remedy}")
     if not placemarks and next(root.iter("GroundOverlay"), None) is not None:
         raise InputError("it holds only pictures laid on the ground", "Trace the outlines as polygons, and save those.")
+    for placemark, _, _ in placemarks:
+        _require_small(placemark)
     records = [_attributes(placemark, folder) for placemark, folder, _ in placemarks]
     features = [_feature(placemark, number, above) for number, (placemark, _, above) in enumerate(placemarks, 1)]
     return Layer(attribute_frame(records), features, WGS84, group_column="folder", takes_short_way=True)
@@ -52,6 +65,13 @@ def _placemarks(element: Element, folder: str, above: _Names) -> Iterator[tuple[
         folder, above = name if element.tag == "Folder" else folder, (*above, name) if name else above
     for child in element:
         yield from _placemarks(child, folder, above)
+
+
+def _require_small(placemark: Element) -> None:
+    """Its vertices are counted before they are parsed, and only if it has commas enough."""
+    texts = [each.text or "" for each in placemark.iter("coordinates")]
+    if sum(text.count(",") for text in texts) > _limits.VERTICES:
+        require_few_vertices(sum(1 for text in texts for _ in _POSITION.finditer(text)))
 
 
 def _attributes(placemark: Element, folder: str) -> dict[str, str | None]:

@@ -16,7 +16,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from geocrash._altitudes import parse_altitude
+from geocrash._altitudes import parse_feet_above_sea
 from geocrash._arrays import Floats
 from geocrash._coordinates import parse_position
 from geocrash._errors import InputError, located
@@ -25,7 +25,7 @@ from geocrash._projection import CIRCLE_SIDES, WGS84, Frame
 from geocrash._readers.shapes.features import Feature, Layer, attribute_frame, legible, path_of, require_few_vertices
 from geocrash._units import NAUTICAL_MILE
 
-_RECORD = re.compile(r"(A[A-Z]|D[A-Z]|S[PB]|T[OC]|V)(?:\s+(.*))?", re.IGNORECASE)
+_RECORD = re.compile(r"(A[A-Z]|D[A-Z]|S[PB]|T[OCP]|V)(?:\s+(.*))?", re.IGNORECASE)
 _COLUMNS = {"AC": "class", "AY": "type", "AN": "name", "AI": "id", "AL": "floor", "AH": "ceiling"}
 _SHAPES = ("DP", "DY", "DA", "DB", "DC")
 _POSITION = re.compile(r"[0-9][^NSEW]{0,40}[NS][ ,]*[^NSEW]{1,40}[EW]|[NS][^NSEW]{1,40}[EW][0-9:. ]+", re.IGNORECASE)
@@ -65,9 +65,11 @@ class _Block:
 def _records(text: str) -> Iterator[_Record]:
     for number, whole in enumerate(text.split("\n"), 1):
         line = whole.partition("*")[0].strip()
-        if line and not line.startswith(("#", "//")):
+        if line and not line.startswith(("#", "//", ";")):
             record = _RECORD.fullmatch(line)
-            yield _Record(number, record[1].upper(), record[2] or "") if record else _Record(number, "", line)
+            kind, value = (record[1].upper(), record[2] or "") if record else ("", line)
+            # After a value, a semicolon starts a comment, unless it may part two numbers.
+            yield _Record(number, kind, value if kind == "AN" else re.sub(";[^0-9;]*$", "", value).rstrip())
 
 
 def _sections(text: str) -> list[list[_Record]]:
@@ -150,16 +152,15 @@ def _take(block: _Block, kind: str, value: str) -> None:
         {"DC": block.circles, "DY": block.airway}.get(kind, block.outline).append(points)
         block.vertices += len(points)
         require_few_vertices(block.vertices)
-    elif not kind.startswith(("A", "S")):  # These are names, limits, labels and styles.
+    elif not kind.startswith(("A", "S", "TP")):  # These are names, limits, labels, styles and transponder codes.
         raise InputError(f"'{f'{kind} {value}'.strip()[:60]}' is not an OpenAir record", "Start a comment with *.")
 
 
 def _altitude(text: str) -> str:
-    """OpenAir heights are feet above the sea unless they say otherwise, and a bare 0 is the ground."""
     bare = re.sub(r"\([^()]*\)$", "", text).strip()
     for candidate in (text, bare):
         try:
-            return "surface" if candidate == "0" else str(parse_altitude(candidate, unit="ft", reference="MSL"))
+            return str(parse_feet_above_sea(candidate))
         except InputError:
             continue
     return text

@@ -11,7 +11,15 @@ from geocrash import _limits
 from geocrash._errors import InputError
 from geocrash._notes import Notes, listed
 from geocrash._projection import WGS84
-from geocrash._readers.shapes.features import WAS_CLOSED, Feature, Layer, attribute_frame, brief, legible
+from geocrash._readers.shapes.features import (
+    WAS_CLOSED,
+    Feature,
+    Layer,
+    attribute_frame,
+    brief,
+    legible,
+    require_few_vertices,
+)
 from geocrash._readers.shapes.formats.corners import attribute_cells
 from geocrash._readers.shapes.solids import feature_from_wkb, feature_of
 from geocrash._readers.tables.headers import twin
@@ -76,6 +84,7 @@ def _feature(place: str, cell: str) -> tuple[Feature, int]:
         has_srid = data[4 if data[0] else 1] & 0x20
         code = int.from_bytes(data[5:9], "little" if data[0] else "big") if has_srid else 0
         return feature_from_wkb(place, data), code
+    require_few_vertices(cell.count(",") + 1)
     start = _TEXT.match(cell)
     code = int(start[1] or 0) if start else 0
     try:
