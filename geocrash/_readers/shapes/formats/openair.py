@@ -153,7 +153,10 @@ def _take(block: _Block, kind: str, value: str) -> None:
         block.vertices += len(points)
         require_few_vertices(block.vertices)
     elif not kind.startswith(("A", "S", "TP")):  # These are names, limits, labels, styles and transponder codes.
-        raise InputError(f"'{f'{kind} {value}'.strip()[:60]}' is not an OpenAir record", "Start a comment with *.")
+        raise InputError(
+            f"'{f'{kind} {value}'.strip()[:60]}' is not an OpenAir record",
+            "Correct it or, if it is a comment, start it with *.",
+        )
 
 
 def _altitude(text: str) -> str:
