@@ -12,6 +12,10 @@ from geocrash._problem.record import ARRAYS_FILE, DEGREE_STEP, FACTS_FILE, LOG_S
 from geocrash._table import Table, column
 
 
+def fit_files(folder: Path) -> list[Path]:
+    return [folder / FACTS_FILE, folder / ARRAYS_FILE]
+
+
 def write_fit(fit: RecordFit, folder: Path) -> list[Path]:
     """Whole numbers and their differences pack well. `data/record/README.md` describes the arrays."""
     lonlat = np.rint(fit.airport_lonlat / DEGREE_STEP).astype(np.int32)
@@ -27,7 +31,7 @@ def write_fit(fit: RecordFit, folder: Path) -> list[Path]:
         "km_from_land": np.ceil(fit.from_land / 1000).astype(np.uint8),
     }
     facts = fit.facts.model_dump() | {"arrays_sha256": arrays_hash(arrays)}
-    targets = [folder / FACTS_FILE, folder / ARRAYS_FILE]
+    targets = fit_files(folder)
     with written_whole(*targets) as (facts_draft, arrays_draft):
         facts_draft.write_text(json_text(facts), encoding="utf-8", newline="\n")
         np.savez_compressed(arrays_draft, **arrays)
