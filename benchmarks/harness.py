@@ -54,6 +54,15 @@ def require(condition: bool, disagreement: str) -> None:
         raise SystemExit(f"The answers differ: {disagreement}")
 
 
+def national_files() -> list[Path]:
+    """Those in the folder that GEOCRASH_AVIATION names. A NASR archive in its subfolder `whole` is preferred."""
+    if "GEOCRASH_AVIATION" not in os.environ:
+        return []
+    folder = Path(os.environ["GEOCRASH_AVIATION"])
+    archives = list(folder.glob("whole/*_CSV.zip")) or list(folder.glob("*_CSV.zip"))
+    return [*archives, *folder.glob("NfdcFacilities.*"), *folder.glob("*airspace*")]
+
+
 def geocrash(*arguments: object) -> list[object]:
     return [sys.executable, "-m", "geocrash", *arguments]
 
