@@ -1,5 +1,6 @@
 """Tables of accidents: a plain one, or either of the NTSB's exports."""
 
+import re
 from collections.abc import Hashable, Sequence
 from pathlib import Path
 
@@ -13,7 +14,8 @@ from geocrash._keys.options import DETECT
 from geocrash._notes import Notes, listed
 from geocrash._problem.accidents import Accidents
 from geocrash._readers.accidents.dates import years_of
-from geocrash._readers.accidents.kinds import class_of, general_aviation, was_destroyed, was_fatal
+from geocrash._readers.accidents.kinds import class_of, general_aviation, tells_nothing, was_destroyed, was_fatal
+from geocrash._readers.accidents.states import checked
 from geocrash._readers.containers.archives import ZIP_MARK
 from geocrash._readers.containers.text import head_bytes, head_text
 from geocrash._readers.containers.xml import parse_xml
@@ -32,6 +34,10 @@ _ENGINE = ("engine", "enginetype", "engine_type", "eng_type")
 _RULES = ("far_part", "far", "fardescription", "far_description")
 _NO_CATEGORY = {*MISSING, "unk", "unknown"}
 _IDS = ("event", "eventid", "event_id", "ev_id", "ntsbno", "ntsb_no", "accidentnumber", "accident_number")
+# A spreadsheet rounds a long number to 2.02212E+13, and many accidents then share it. So they do a 0 or a -1.
+_NO_NAME = re.compile(r"[0-9.,]+[Ee]\+[0-9]+|[0-9]{6,}0{6}|0+|-[0-9]+")
+# The NTSB's 47 02 57 N may be packed as 047257N, which cannot be read. The fault is not in how the table is read.
+_UNPADDED = re.compile(r"'0[0-9]{5,6}[NSEW]'")
 
 
 def read_accidents(paths: Sequence[Path], notes: Notes) -> Accidents:
@@ -83,6 +89,9 @@ def _read(path: Path, notes: Notes) -> tuple[Accidents, list[list[str]]]:
     elif not (has_deaths and has_damage):
         lacking, rest = ("damage", "fatal accidents") if has_deaths else ("fatal", "destroyed aircraft")
         notes.warn(f"{path.name}: it has no column '{lacking}', so only {rest} count as crashes, which may be too few.")
+    outcomes = zip(cells(*_FATAL), cells(*_INJURY), cells(*_DAMAGE), strict=True)
+    if (has_deaths or has_damage) and (untold := sum(map(tells_nothing, outcomes))):
+        notes.warn(f"{path.name}: {untold:,} rows give neither deaths nor damage, and are not counted as crashes.")
     if unknown := sorted({each.damage for own in aircraft for each in own if was_destroyed(each.damage) is None}):
         notes.warn(f"{path.name}: this damage is taken as less than 'destroyed': {listed(unknown, 8)}.")
     if unknown := sorted({each.category for own in aircraft for each in own if not class_of(each)} - _NO_CATEGORY):
@@ -90,16 +99,22 @@ def _read(path: Path, notes: Notes) -> tuple[Accidents, list[list[str]]]:
     if undated := int(np.isnan(time).sum()):
         notes.warn(f"{path.name}: {undated:,} rows have no date, and are left out.")
 
-    states = (state or place.rpartition(",")[2] for state, place in zip(cells("state"), cells("location"), strict=True))
-    regions = [f"{country}/{state.strip()}" for country, state in zip(cells("country"), states, strict=True)]
+    places = zip(cells("state"), cells("location"), strict=True)
+    countries, states = cells("country"), [state or place.rpartition(",")[2].strip() for state, place in places]
+    lonlat = checked(lonlat, countries, states, path.name, notes)
+    regions = list(map("/".join, zip(countries, states, strict=True)))
     classes = [class_of(own[0]) if own else "" for own in aircraft]
     accidents = Accidents(lonlat, time, is_crash, np.array(classes, dtype=object), np.array(regions, dtype=object))
     # The NTSB's newer export can hold railways and ships too.
     is_flight = [mode.lower() in ("", "aviation") for mode in cells("mode")] if table.find("ntsbno") else True
     rows = np.flatnonzero(np.isfinite(time) & [bool(own) for own in aircraft] & is_flight)
     ids = [cells(key) for key in _IDS if key in table.columns]
-    # A name has a digit, which tells it from a kind of event, such as "collision".
-    return accidents.take(rows), [[own[row] for own in ids if any(map(str.isdigit, own[row]))] for row in rows]
+    return accidents.take(rows), [[own[row] for own in ids if _is_name(own[row])] for row in rows]
+
+
+def _is_name(cell: str) -> bool:
+    """A digit tells it from a kind of event, such as "collision"."""
+    return any(map(str.isdigit, cell)) and not _NO_NAME.fullmatch(cell)
 
 
 def _table(path: Path, notes: Notes) -> TextTable:
@@ -129,8 +144,8 @@ def _positions(table: TextTable, notes: Notes) -> Floats:
     lonlat = np.column_stack([lon, lat])
     is_placed = np.asarray(np.isfinite(lonlat).all(axis=1) & lonlat.any(axis=1))  # Zeros stand for no position.
     faults = [row for row in sorted(unread) if not any(f"'{word}'" in str(unread[row]).lower() for word in MISSING)]
-    if len(faults) > 0.1 * is_placed.sum():
-        raise unread[faults[0]]
+    if len(others := [row for row in faults if not _UNPADDED.search(str(unread[row]))]) > 0.1 * is_placed.sum():
+        raise unread[others[0]]
     if faults:
         first = cut(str(unread[faults[0]]), 200)
         notes.warn(

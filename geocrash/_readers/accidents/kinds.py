@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from itertools import zip_longest
 from typing import NamedTuple
 
@@ -46,6 +47,11 @@ def was_destroyed(cell: str) -> bool | None:
     if re.fullmatch(f"{_DESTROYED}|{_YES}|1", cell):
         return True
     return False if cell in MISSING or re.fullmatch(f"{_REPAIRABLE}|{_NO}|0", cell) else None
+
+
+def tells_nothing(cells: Iterable[str]) -> bool:
+    """Of deaths and damage. "None" is an answer here."""
+    return all(cell in MISSING - {"none"} or cell.startswith(("unk", "unavailable")) for cell in map(_plain, cells))
 
 
 def general_aviation(category: str, engine: str, rules: str, damage: str) -> list[Aircraft]:
