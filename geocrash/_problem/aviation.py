@@ -24,11 +24,12 @@ class Runway(NamedTuple):
     is_lighted: bool | None = None
     is_estimated: bool = False  # placed by its number and length about the reference point, for want of its ends
     is_helipad: bool = False
+    is_water: bool = False  # a seaplane lane
 
 
 @dataclass(frozen=True)
 class Airport:
-    id: str  # ICAO's code if it has one, or else the national one
+    id: str  # ICAO's code if it has one, or else the national one. No other airport in its region has the same.
     kind: Literal["airport", "heliport"]
     name: str
     lon: float  # of the reference point
@@ -37,7 +38,8 @@ class Airport:
     runways: tuple[Runway, ...] = ()  # those that are open
     elevation: float | None = None
     has_tower: bool | None = None
-    # Take-offs plus landings a year, by "air_carrier", "air_taxi", "general_aviation" and "military". Empty if unknown.
+    # Take-offs plus landings a year, by "air_carrier", "air_taxi", "general_aviation" and "military". A kind that is
+    # not known is absent, and is not zero.
     movements: Mapping[str, float] = field(default_factory=dict, hash=False)
     movements_origin: str = ""  # the file, and the year that the counts end in
     is_military: bool = False  # by its owner or its name; civil aircraft may share it
@@ -48,6 +50,10 @@ class Leg(NamedTuple):
     end: LonLat
     left: float  # metres from the centre line to each edge, looking from start to end
     right: float
+
+    @property
+    def reversed(self) -> "Leg":
+        return Leg(self.end, self.start, self.right, self.left)
 
 
 @dataclass(frozen=True)
@@ -84,7 +90,7 @@ class AviationData(Protocol):
         """Whether there are data of this kind for that part of the world, so that finding none means none."""
 
     def may_gain_movements(self, frame: Frame) -> bool:
-        """Whether the place is one that the FAA's form 5010 covers, and no export of it was given."""
+        """Whether the place is one that the FAA's form 5010 covers, and no export with operations was given."""
 
     def airports_near(self, frame: Frame, radius: float) -> Sequence[Airport]:
         """With heliports: those that have their reference point or part of a runway within the radius."""
@@ -95,7 +101,10 @@ class AviationData(Protocol):
     def airspace_near(self, frame: Frame, radius: float) -> Sequence[Airspace]: ...
 
     def airport(self, identifier: str, frame: Frame) -> Airport:
-        """By any identifier; of several, the nearest. An unknown one is an `InputError`."""
+        """By any identifier; of several, a near one whose `id` it is, or else the nearest.
+
+        An unknown one is an `InputError`.
+        """
 
     def route(self, identifier: str, frame: Frame) -> PublishedRoute:
         """As `airport`."""

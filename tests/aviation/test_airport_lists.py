@@ -170,9 +170,8 @@ def test_the_newer_cycle_wins_and_may_lie_in_the_whole_subscription(tmp_path):
 
 
 def test_a_table_that_is_cut_off_is_refused(tmp_path):
-    data = opened(written(tmp_path / "f.csv", table([FORM, FORM])[:-40]))
     with pytest.raises(InputError, match=r"line 3 has .* cut off"):
-        data.airports_near(HOME, 1000)
+        opened(written(tmp_path / "f.csv", table([FORM, FORM])[:-40]))
 
 
 def test_a_title_and_blank_rows_change_nothing(tmp_path):

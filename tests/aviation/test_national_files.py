@@ -17,7 +17,7 @@ def national(samples):
     return opened(
         *(
             samples / "aviation" / name
-            for name in ("14_May_2026_CSV.zip", "NfdcFacilities.xls", "us_airspace.geojson.gz")
+            for name in ("whole/14_May_2026_CSV.zip", "NfdcFacilities.xls", "us_airspace.geojson.gz")
         )
     )
 

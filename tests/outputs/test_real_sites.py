@@ -13,7 +13,7 @@ from browsing import collisions, labels_shown
 import geocrash
 
 pytestmark = [pytest.mark.browser, pytest.mark.filterwarnings("ignore::geocrash.GeocrashWarning")]
-NATIONAL = ("14_May_2026_CSV.zip", "NfdcFacilities.xls", "us_airspace.geojson.gz")
+NATIONAL = ("whole/14_May_2026_CSV.zip", "NfdcFacilities.xls", "us_airspace.geojson.gz")
 
 
 def started(cli, samples, tmp_path, lat, lon):

@@ -38,7 +38,8 @@ def test_data_without_nearby_is_refused(cli):
 @pytest.mark.samples
 def test_three_mile_island_from_the_national_files(cli, tmp_path, samples):
     files = [
-        samples / "aviation" / name for name in ("14_May_2026_CSV.zip", "NfdcFacilities.xls", "us_airspace.geojson.gz")
+        samples / "aviation" / name
+        for name in ("whole/14_May_2026_CSV.zip", "NfdcFacilities.xls", "us_airspace.geojson.gz")
     ]
     result, _ = started(cli, tmp_path, ISLAND, *files)
     assert max(result["sources"], key=lambda each: each["frequency_per_year"])["source"] == "KMDT"

@@ -74,7 +74,7 @@ def test_a_route_that_does_not_come_back_is_its_mitred_buffer(seed):
 
 @pytest.mark.samples
 def test_every_military_route_of_the_faa(samples):
-    with zipfile.ZipFile(samples / "aviation" / "14_May_2026_CSV.zip") as archive:
+    with zipfile.ZipFile(samples / "aviation" / "whole/14_May_2026_CSV.zip") as archive:
         fixes = pandas.read_csv(archive.open("MTR_PT.csv"), dtype={"ROUTE_ID": str}).sort_values("ROUTE_PT_SEQ")
     random, by_route = np.random.default_rng(0), fixes.groupby(["ROUTE_TYPE_CODE", "ROUTE_ID"])
     assert len(by_route) > 500

@@ -8,15 +8,15 @@ from geocrash._notes import Notes
 from geocrash._problem.aviation import AviationData
 from geocrash._readers.aviation.columns import AviationSheet, date_of
 from geocrash._readers.aviation.dataset import AviationFiles
+from geocrash._readers.aviation.form_5010 import Form5010
 from geocrash._readers.aviation.ourairports import embedded_date
-from geocrash._readers.aviation.recognise import tables_in
+from geocrash._readers.aviation.recognise import CHANGE_REPORT, tables_in
 
 # The table that gives each kind of data, and what the notes call the kind and its source
 _GIVES = {
     "APT_BASE": ("airports", "NASR"),
     "airports.csv": ("airports", "OurAirports"),
     "runways.csv": ("runways", "OurAirports"),
-    "5010": ("movements", "form 5010"),
     "AWY_SEG_ALT": ("airways", "NASR"),
     "MTR_PT": ("military routes", "NASR"),
 }
@@ -38,19 +38,27 @@ def open_aviation(paths: Sequence[Path], notes: Notes) -> AviationData:
         if not (found := tables_in(path)):
             shape_paths.append(path)
         for name, sheet in found:
-            if not sheet.first and name in _GIVES:
+            if not sheet.first and name in (*_GIVES, "5010"):
                 raise InputError("the table has no rows", "Download it again.", file=path, place=sheet.member or None)
             tables.setdefault(name, []).append(sheet)
     tables = {name: sorted(sheets, key=date_of, reverse=True) for name, sheets in tables.items()}
     _require_companions(tables)
     _note_origins(tables, notes)
-    used = {sheet.path for name, sheets in tables.items() if name in _GIVES.keys() | _NEEDS.keys() for sheet in sheets}
+    forms = [Form5010(sheet) for sheet in tables.get("5010", ())]
+    for form in forms:
+        form.note_origin(notes)
+    used = {sheet.path for name in (*_GIVES, *_NEEDS, "5010") for sheet in tables.get(name, ())}
     if "AWY_SEG_ALT" in tables:
         used |= {sheet.path for name in _NEEDS["AWY_SEG_ALT"][0] for sheet in tables.get(name, ())}
-    for path in paths:
-        if path not in used and path not in shape_paths:
-            notes.warn(f"{path.name} is not used: its NASR tables hold no airports, airways or military routes.")
-    return AviationFiles(tables, shape_paths)
+    reports = {sheet.path for sheet in tables.get(CHANGE_REPORT, ())}
+    for path in (each for each in paths if each not in used and each not in shape_paths):
+        why = (
+            "it is NASR's change report, which holds only the rows that changed"
+            if path in reports
+            else "its NASR tables hold no airports, airways or military routes"
+        )
+        notes.warn(f"{path.name} is not used: {why}. Give the cycle's whole CSV archive.")
+    return AviationFiles(tables, forms, shape_paths)
 
 
 def _require_companions(tables: Mapping[str, Sequence[AviationSheet]]) -> None:

@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
 
@@ -13,6 +14,7 @@ import pyarrow.compute as pc
 import pyarrow.csv
 from numpy.typing import NDArray
 
+from geocrash import _limits
 from geocrash._arrays import Floats
 from geocrash._errors import InputError, cut, located
 from geocrash._readers.containers.text import decode, marked_encoding
@@ -21,15 +23,33 @@ Record = dict[str, str]
 _NUMBER = r"^[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,2})?$"
 _MOST_ABOVE = 10  # lines of title above a header
 _IS_NUMBER = re.compile(_NUMBER).match
+_GROUPED = re.compile(r"([1-9][0-9]{0,2}(?:([,. \xa0\u202f'])[0-9]{3})(?:\2[0-9]{3})*)(?!\2)([.,][0-9]+)?")
+# What other programs write in an empty cell. Their case matters, since NAN is an airport's code.
+NO_VALUE = ("NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "None", "-", "--", "–", "—")
 
 
 def column_key(name: str) -> str:
     return re.sub(r"[^A-Z0-9]+", "_", name.upper()).strip("_")
 
 
+def _run_together(key: str) -> str:
+    return key.replace("_", "")
+
+
 def number(text: str) -> float | None:
     text = text.replace(",", ".").replace("−", "-")
     return float(text) if _IS_NUMBER(text) else None
+
+
+def is_mangled(code: str) -> bool:
+    """Whether a spreadsheet has taken it for a number, and so written both 0E0 and 0E8 as 0.00E+00."""
+    return "E+" in code
+
+
+def large_number(text: str) -> float | None:
+    """A count or a figure in feet, which never has three decimals. So 8,000 and 8.000 are eight thousand."""
+    match = _GROUPED.fullmatch(text)
+    return number(match[1].replace(match[2], "") + (match[3] or "") if match else text)
 
 
 @dataclass(frozen=True)
@@ -56,6 +76,13 @@ class TextColumns:
 
     def is_in(self, name: str, values: Iterable[str]) -> NDArray[np.bool_]:
         return np.asarray(pc.is_in(self.table[name], pa.array(values, pa.string())).to_numpy())
+
+    def blanked(self, names: Iterable[str]) -> "TextColumns":
+        """With a blank for NA and its like in these columns, or else every airport without a code would share one."""
+        columns = {name: self.table[name] for name in self.table.column_names}
+        return TextColumns(
+            pa.table(columns | {name: pc.if_else(self.is_in(name, NO_VALUE), "", columns[name]) for name in names})
+        )
 
     def having(self, name: str, values: Iterable[str]) -> "TextColumns":
         return TextColumns(self.table.filter(self.is_in(name, values)))
@@ -89,9 +116,20 @@ class AviationSheet:
     lines_above: int = 0
     is_trimmed: bool = False  # known to be, which saves time
 
+    @cached_property
+    def _places(self) -> dict[str, int]:
+        return {_run_together(name): place for place, name in reversed(list(enumerate(self.header)))}
+
+    def place_of(self, name: str) -> int | None:
+        """Of the column, however its header is spaced or cased."""
+        return self._places.get(_run_together(column_key(name)))
+
+    def has(self, *names: str) -> bool:
+        return None not in map(self.place_of, names)
+
     def read(self, names: Iterable[str]) -> TextColumns:
         names = list(names)
-        places = {name: str(self.header.index(name)) for name in names if name in self.header}
+        places = {name: str(self.place_of(name)) for name in names if self.has(name)}
         with located(file=self.path, place=self.member or None):
             data = self.content()
             try:
@@ -148,7 +186,11 @@ def sheet_of(
     encoding = marked_encoding(head) or "utf-8"
     lines = re.split(r"\r*\n|\r", head.decode(encoding, "replace").lstrip("\ufeff"))
     rows = (row for row, line in enumerate(lines[:_MOST_ABOVE]) if line.strip())
-    return next(filter(is_known, filter(None, (_sheet_at(path, member, lines, row, content) for row in rows))), None)
+    sheet = next(filter(is_known, filter(None, (_sheet_at(path, member, lines, row, content) for row in rows))), None)
+    if sheet:
+        with located(file=path, place=member or None):
+            _limits.require_at_most(len(sheet.header), _limits.TABLE_COLUMNS, "columns", "Keep only those in use.")
+    return sheet
 
 
 def _sheet_at(
@@ -170,7 +212,7 @@ def date_of(sheet: AviationSheet) -> str:
     if match := re.match(r"\s*([0-9]{4})[-/]([0-9]{1,2})[-/]([0-9]{1,2})", text):
         year, month, day = match.groups()
     elif match := re.match(r"\s*([0-9]{1,2})/([0-9]{1,2})/([0-9]{4})", text):
-        month, day, year = match.groups()
+        month, day, year = match.groups() if int(match[1]) <= 12 else match.group(2, 1, 3)
     else:
         return ""
     return f"{year}-{month:0>2}-{day:0>2}"

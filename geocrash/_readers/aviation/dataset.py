@@ -31,9 +31,11 @@ _NATIONAL = 300  # A table of NASR with fewer routes has been cut down. In May 2
 
 
 class AviationFiles:
-    def __init__(self, tables: Mapping[str, Sequence[AviationSheet]], shape_paths: Sequence[Path]) -> None:
+    def __init__(
+        self, tables: Mapping[str, Sequence[AviationSheet]], forms: Sequence[Form5010], shape_paths: Sequence[Path]
+    ) -> None:
         """The sheets of each table come newest first."""
-        self._tables, self._shape_paths = tables, shape_paths
+        self._tables, self._forms, self._shape_paths = tables, forms, shape_paths
         self._routes_near = lru_cache(maxsize=2)(self._search_routes)  # The remarks come of the same search.
         self._route_lists: dict[RouteKind, list[RouteList]] = {}
 
@@ -54,8 +56,7 @@ class AviationFiles:
         lists: list[AirportList] = [NasrAirports(each, runways) for each in self._sheets("APT_BASE")]
         own_runways = [*self._sheets("runways.csv"), embedded_sheet("runways")]
         lists += [OurAirportsList(each, own_runways, is_embedded=False) for each in self._sheets("airports.csv")]
-        lists += [Form5010(each) for each in self._sheets("5010")]
-        return Airports([*lists, self._embedded], variation_at)
+        return Airports([*lists, *self._forms, self._embedded], variation_at)
 
     @cached_property
     def _shape_files(self) -> list["ShapeFile"]:
@@ -115,13 +116,13 @@ class AviationFiles:
         return any(self._is_american(frame) or self._embedded.american_share(file.sample) < _MOSTLY for file in files)
 
     def may_gain_movements(self, frame: Frame) -> bool:
-        return not self._sheets("5010") and self._is_american(frame)
+        return not any(each.has_operations for each in self._forms) and self._is_american(frame)
 
     def _is_american(self, frame: Frame) -> bool:
         return self._embedded.american_share(on_sphere(np.array([frame.lon, frame.lat]))) == 1
 
     def remarks(self, frame: Frame, radius: float) -> Sequence[str]:
-        found = self._airports.remarks()
+        found = self._airports.remarks(frame, radius)
         for kind in get_args(RouteKind):
             found += self._routes_near(kind, frame, radius)[1]
             found += [remark for each in self._routes(kind) for remark in each.remarks]

@@ -4,17 +4,24 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
+import pyarrow as pa
 
 from geocrash._readers.aviation.airport_lists import AirportList, ListedAirport
-from geocrash._readers.aviation.columns import AviationSheet, Record, TextColumns, number
-from geocrash._readers.aviation.runways import ListedRunway, is_paved, position
+from geocrash._readers.aviation.columns import AviationSheet, Record, TextColumns, is_mangled, large_number, number
+from geocrash._readers.aviation.runways import ListedRunway, length_of, position, surface_of
+from geocrash._readers.aviation.signs import PLACE, read_placed
 from geocrash._units import FOOT
 
 _BASE = ("ARPT_ID", "ICAO_ID", "ARPT_NAME", "SITE_TYPE_CODE", "STATE_CODE", "ARPT_STATUS", "TWR_TYPE_CODE", "ELEV")
-_PLACE = ("LONG_DECIMAL", "LAT_DECIMAL")
-_RUNWAY = ("ARPT_ID", "RWY_ID", "RWY_LEN", "SURFACE_TYPE_CODE", "RWY_LGT_CODE")
-_END = ("ARPT_ID", "RWY_ID", "RWY_END_ID", "TRUE_ALIGNMENT", *_PLACE)
+_MORE = ("SITE_NO", "MAG_VARN", "MAG_HEMIS", "OWNERSHIP_TYPE_CODE")
+_RUNWAY = ("ARPT_ID", "SITE_NO", "RWY_ID", "RWY_LEN", "SURFACE_TYPE_CODE", "RWY_LGT_CODE")
+_END = ("ARPT_ID", "SITE_NO", "RWY_ID", "RWY_END_ID", "TRUE_ALIGNMENT")
 CLOSED = ("CI", "CP")  # indefinitely, and permanently
+
+
+def site_key(site: str, kind: str) -> str:
+    """The FAA's site number with the letter for its type. A spreadsheet drops the zeros and the point of 00146."""
+    return f"{figure}*{kind}" if (figure := number(site)) and kind else ""
 
 
 class NasrRunways:
@@ -25,19 +32,26 @@ class NasrRunways:
 
     @cached_property
     def _tables(self) -> tuple[list[TextColumns], list[TextColumns]]:
-        return [each.read(_RUNWAY) for each in self._sheets[0]], [each.read(_END) for each in self._sheets[1]]
+        runways = [each.read(_RUNWAY).blanked(["RWY_LGT_CODE"]) for each in self._sheets[0]]
+        return runways, [read_placed([each], _END, "RWY_END_") for each in self._sheets[1]]
 
-    def at(self, airports: Sequence[str]) -> dict[str, list[ListedRunway]]:
+    def at(self, airports: Sequence[Record]) -> list[list[ListedRunway]]:
         runways, ends = dict[str, list[Record]](), dict[str, list[Record]]()
         for found, tables in zip((runways, ends), self._tables, strict=True):
             for table in reversed(tables):
-                found |= table.having("ARPT_ID", airports).grouped(lambda record: record["ARPT_ID"])
-        return {each: _runways(runways.get(each, []), ends.get(each, []), self._tells_lights) for each in airports}
+                found |= table.having("ARPT_ID", [each["ARPT_ID"] for each in airports]).grouped(_airport_key)
+        keys = map(_airport_key, airports)
+        return [_runways(runways.get(key, []), ends.get(key, []), self._tells_lights) for key in keys]
 
     @cached_property
     def _tells_lights(self) -> bool:
         """A blank means no lights, unless the whole column is blank."""
         return any(not table.is_in("RWY_LGT_CODE", [""]).all() for table in self._tables[0])
+
+
+def _airport_key(record: Record) -> str:
+    code = record["ARPT_ID"]
+    return f"{code} {number(record['SITE_NO'])}" if is_mangled(code) else code
 
 
 def _runways(runways: Sequence[Record], ends: Sequence[Record], tells_lights: bool) -> list[ListedRunway]:
@@ -47,16 +61,15 @@ def _runways(runways: Sequence[Record], ends: Sequence[Record], tells_lights: bo
         first, _, second = name.partition("/")
         if not second and (own := [end["RWY_END_ID"] for end in ends if end["RWY_ID"] == name])[1:]:
             first, second = own[:2]  # A spreadsheet has taken 05/23 for a date.
-        length = (number(record.get("RWY_LEN", "")) or 0.0) * FOOT
         start, end = (by_name.get(each.lstrip("0"), {}) for each in (first, second))
-        points = [position(*(number(each.get(column, "")) for column in _PLACE)) for each in (start, end)]
+        points = [position(*(number(each.get(column, "")) for column in PLACE)) for each in (start, end)]
         listed.append(
             ListedRunway(
                 (first, second),
                 (points[0], points[1]),
-                length or None,
+                length_of(record.get("RWY_LEN", "")),
                 number(start.get("TRUE_ALIGNMENT", "")),
-                is_paved(record.get("SURFACE_TYPE_CODE", "")),
+                surface_of(record.get("SURFACE_TYPE_CODE", "")),
                 record["RWY_LGT_CODE"] not in ("", "NONE") if runways and tells_lights else None,
             )
         )
@@ -67,16 +80,18 @@ class NasrAirports(AirportList):
     may_be_complete = True
 
     def __init__(self, base: AviationSheet, runways: NasrRunways) -> None:
-        self._table = base.read([*_BASE, *_PLACE, "MAG_VARN", "MAG_HEMIS", "OWNERSHIP_TYPE_CODE"]).filled("ARPT_ID")
-        self._runways = runways
-        self.lonlat = np.column_stack([self._table.numbers(name) for name in _PLACE])
+        self._table, self._runways = read_placed([base], (*_BASE, *_MORE)).blanked((*_BASE, *_MORE)), runways
+        self.lonlat = np.column_stack([self._table.numbers(name) for name in PLACE])
         self.is_closed = self._table.is_in("ARPT_STATUS", CLOSED)
         self.is_heliport = self._table.is_in("SITE_TYPE_CODE", ["H"])
+        self.has_kind = ~self._table.is_in("SITE_TYPE_CODE", [""])
+        self.codes = [self._table.table["ICAO_ID"], self._table.table["ARPT_ID"]]
+        self.names = self._table.table["ARPT_NAME"]
         self._has_icao = not self._table.is_in("ICAO_ID", [""]).all()
 
     @cached_property
-    def codes(self) -> list[list[str]]:
-        return [self._table.texts("ICAO_ID"), self._table.texts("ARPT_ID")]
+    def site_numbers(self) -> pa.Array:
+        return pa.array(map(site_key, *map(self._table.texts, ("SITE_NO", "SITE_TYPE_CODE"))), pa.string())
 
     @property
     def regions(self) -> list[str]:
@@ -84,17 +99,16 @@ class NasrAirports(AirportList):
 
     def entries(self, rows: Sequence[int]) -> list[ListedAirport]:
         records = self._table.records(rows)
-        runways = self._runways.at([each["ARPT_ID"] for each in records])
-        return [self._airport(each, runways[each["ARPT_ID"]]) for each in records]
+        return list(map(self._airport, records, self._runways.at(records)))
 
     def _airport(self, record: Record, runways: Sequence[ListedRunway]) -> ListedAirport:
-        elevation, variation = number(record["ELEV"]), number(record["MAG_VARN"])
+        elevation, variation = large_number(record["ELEV"]), number(record["MAG_VARN"])
         return ListedAirport(
             record["ICAO_ID"] if self._has_icao else None,
             record["ARPT_ID"],
             (record["ICAO_ID"], record["ARPT_ID"]),
             record["ARPT_NAME"],
-            record["SITE_TYPE_CODE"] == "H",
+            record["SITE_TYPE_CODE"] == "H" if record["SITE_TYPE_CODE"] else None,
             None if elevation is None else elevation * FOOT,
             runways,
             record["TWR_TYPE_CODE"].startswith("ATCT") if record["TWR_TYPE_CODE"] else None,

@@ -1,5 +1,6 @@
 """NASR's airways. AWY_SEG_ALT names their points, and FIX_BASE and NAV_BASE place them."""
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import pairwise
@@ -7,16 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from geocrash._errors import InputError, cut
 from geocrash._notes import listed
 from geocrash._problem.aviation import Leg, LonLat, PublishedRoute
 from geocrash._projection import GEOD
-from geocrash._readers.aviation.columns import AviationSheet, Record, number, read_together
+from geocrash._readers.aviation.columns import AviationSheet, Record, large_number, number, read_together
 from geocrash._readers.aviation.routes import Doubt, DrawnRoute, RouteList
 from geocrash._readers.aviation.runways import position
+from geocrash._readers.aviation.signs import read_placed
 from geocrash._units import NAUTICAL_MILE
 
 HALF_WIDTH = 4 * NAUTICAL_MILE
-_PLACE = ("LONG_DECIMAL", "LAT_DECIMAL")
 _POINT = ("FROM_POINT", "FROM_PT_TYPE", "NAV_CITY", "ICAO_REGION_CODE", "STATE_CODE", "COUNTRY_CODE")
 _SEGMENT = ("AWY_LOCATION", "AWY_ID", "POINT_SEQ", "MAG_COURSE_DIST", "AWY_SEG_GAP_FLAG", *_POINT)
 _FIX = {"FIX_ID": "FROM_POINT"} | {name: name for name in ("ICAO_REGION_CODE", "STATE_CODE", "COUNTRY_CODE")}
@@ -48,14 +50,14 @@ def read_airways(
     table = read_together(segments, _SEGMENT).filled("AWY_ID")
     names = set(table.texts("FROM_POINT"))
     known = [
-        read_together(sheets, [*columns, *_PLACE]).having(key, names).grouped(lambda each, key=key: each[key])  # type: ignore[misc]
+        read_placed(sheets, list(columns)).having(key, names).grouped(lambda each, key=key: each[key])  # type: ignore[misc]
         if sheets
         else {}
         for sheets, columns, key in ((fixes, _FIX, "FIX_ID"), (navaids, _NAVAID, "NAV_ID"))
     ]
     ids, airways = [], []
     for records in table.grouped(lambda each: f"{each['AWY_LOCATION']} {each['AWY_ID']}").values():
-        in_order = {number(each["POINT_SEQ"]) or 0.0: each for each in records}
+        in_order = {_sequence_number(each, segments[0]): each for each in records}
         ids.append(records[0]["AWY_ID"])
         airways.append([_point(in_order[key], *known) for key in sorted(in_order)])
     spans = np.array([(row, *span) for row, points in enumerate(airways) for span in _spans(points)]).reshape(-1, 6)
@@ -71,6 +73,16 @@ def read_airways(
         spans[:, 5],
         [remark] if lost else [],
     )
+
+
+def _sequence_number(record: Record, sheet: AviationSheet) -> float:
+    if (found := large_number(record["POINT_SEQ"])) is None:
+        raise InputError(
+            f"the point {cut(record['FROM_POINT'])} of the airway {cut(record['AWY_ID'])} has no number in POINT_SEQ",
+            "The table is damaged. Download it again.",
+            file=sheet.path,
+        )
+    return found
 
 
 def _point(record: Record, fixes: dict[str, list[Record]], navaids: dict[str, list[Record]]) -> _AirwayPoint:
@@ -120,16 +132,23 @@ def _drawn(ids: Sequence[str], airways: Sequence[Sequence[_AirwayPoint]], row: i
         first, last = stretch[0], stretch[-1]
         lost = listed([each.name for each in stretch if not each.place], 4)
         if first.place and last.place:
-            legs.append(leg := Leg(first.place, last.place, HALF_WIDTH, HALF_WIDTH))
-            if flaw := _flaw(stretch, lost, GEOD.inv(*first.place, *last.place)[2]):
-                doubts.append(
-                    Doubt(f"Airway {name} may be drawn wrongly from {first.name} to {last.name}: {flaw}.", leg)
-                )
+            legs.append(Leg(first.place, last.place, HALF_WIDTH, HALF_WIDTH))
+            if flaw := _flaw(stretch, lost, straight := GEOD.inv(*first.place, *last.place)[2]):
+                text = f"Airway {name} may be drawn wrongly from {first.name} to {last.name}: {flaw}."
+                reach = HALF_WIDTH + (_detour(stretch, straight) if lost else 0.0)
+                doubts.append(Doubt(text, Leg(first.place, last.place, reach, reach)))
         elif place := first.place or last.place:
             text = f"Airway {name} is not drawn from {first.name} to {last.name}: the data have no position for {lost}."
             doubts.append(Doubt(text, Leg(place, place, _length(stretch), _length(stretch))))
     ends = f"{airways[row][0].name} to {airways[row][-1].name}"
     return DrawnRoute(PublishedRoute(name, "airway", ends, tuple(legs), width_origin(name)), doubts)
+
+
+def _detour(stretch: Sequence[_AirwayPoint], straight: float) -> float:
+    """How far from the straight line its lost points can lie. With no published length, a right angle is allowed."""
+    if not all(each.onward for each in stretch[:-1]):
+        return straight / 2
+    return math.sqrt(max(_length(stretch) ** 2 - straight**2, 0.0)) / 2
 
 
 def _flaw(stretch: Sequence[_AirwayPoint], lost: str, drawn: float) -> str:

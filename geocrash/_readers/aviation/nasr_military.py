@@ -12,7 +12,7 @@ from geocrash._notes import IN_PROPORTION, listed, remark, reworded
 from geocrash._problem.aviation import Leg, LonLat, PublishedRoute
 from geocrash._problem.nearby import leg_distances
 from geocrash._projection import GEOD, Frame
-from geocrash._readers.aviation.columns import AviationSheet, Record, number, read_together
+from geocrash._readers.aviation.columns import AviationSheet, Record, large_number, number, read_together
 from geocrash._readers.aviation.military_tracks import RoutePoint, tracks_of
 from geocrash._readers.aviation.military_widths import (
     ONWARD,
@@ -25,10 +25,11 @@ from geocrash._readers.aviation.military_widths import (
 )
 from geocrash._readers.aviation.routes import DrawnRoute, RouteList
 from geocrash._readers.aviation.runways import position
+from geocrash._readers.aviation.signs import read_placed
 from geocrash._units import NAUTICAL_MILE
 
-_ROUTE = ("ROUTE_TYPE_CODE", "ROUTE_ID")
-_POINT = ("ROUTE_PT_SEQ", "ROUTE_PT_ID", "NEXT_ROUTE_PT_ID", "SEGMENT_TEXT", "LONG_DECIMAL", "LAT_DECIMAL")
+_ROUTE = ("ROUTE_ID", "ROUTE_TYPE_CODE")
+_POINT = ("ROUTE_PT_SEQ", "ROUTE_PT_ID", "NEXT_ROUTE_PT_ID", "SEGMENT_TEXT")
 _WIDEST = 100 * NAUTICAL_MILE  # No width in prose has more than two digits.
 
 _Step = tuple[LonLat, LonLat]
@@ -39,7 +40,7 @@ _UNREAD = (
 
 
 def read_military_routes(points: Sequence[AviationSheet], widths: Sequence[AviationSheet]) -> RouteList:
-    routes = read_together(points, [*_ROUTE, *_POINT]).filled("ROUTE_ID").grouped(_identifier)
+    routes = read_placed(points, [*_ROUTE, *_POINT]).grouped(_identifier)
     lines = read_together(widths, [*_ROUTE, "WIDTH_SEQ_NO", "WIDTH_TEXT"]).grouped(_identifier) if widths else {}
     chains = [_chains(records) for records in routes.values()]
     places = [[each.place for chain in own for each in chain] for own in chains]
@@ -66,7 +67,7 @@ def _identifier(record: Record) -> str:
 def _in_order(records: Sequence[Record], key: str) -> list[Record]:
     """Without the repeats that come of giving one table twice."""
     once = {tuple(each.values()): each for each in records}
-    return sorted(once.values(), key=lambda each: number(each[key]) or 0.0)
+    return sorted(once.values(), key=lambda each: large_number(each[key]) or 0.0)
 
 
 def _place(record: Record) -> LonLat | None:

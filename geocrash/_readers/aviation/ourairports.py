@@ -14,9 +14,9 @@ from geocrash._arrays import Floats
 from geocrash._errors import InputError
 from geocrash._problem.aviation import LonLat
 from geocrash._readers.aviation.airport_lists import AirportList, ListedAirport
-from geocrash._readers.aviation.columns import AviationSheet, Record, TextColumns, number, sheet_of
+from geocrash._readers.aviation.columns import AviationSheet, Record, TextColumns, large_number, number, sheet_of
 from geocrash._readers.aviation.globe import chords, on_sphere
-from geocrash._readers.aviation.runways import ListedRunway, is_paved, position
+from geocrash._readers.aviation.runways import ListedRunway, length_of, position, surface_of
 from geocrash._readers.containers.text import head_bytes, read_bytes
 from geocrash._units import FOOT
 
@@ -30,22 +30,22 @@ _FARTHEST = 500_000.0  # metres; farther off, the nearest navaid or airport says
 
 
 class OurAirportsList(AirportList):
+    may_rename_twins = True
+
     def __init__(self, airports: AviationSheet, runways: Sequence[AviationSheet], *, is_embedded: bool) -> None:
         """The best list of runways comes first."""
-        self._table = airports.read(_AIRPORT)
+        self._table = airports.read(_AIRPORT).blanked(() if is_embedded else _CODES)
         self._runway_sheets = runways
         self.lonlat = np.column_stack([self._table.numbers("LONGITUDE_DEG"), self._table.numbers("LATITUDE_DEG")])
         self.is_closed = self._table.is_in("TYPE", ["closed", "closed_airport"])
         self.is_heliport = self._table.is_in("TYPE", ["heliport"])
+        self.has_kind = ~self._table.is_in("TYPE", [""])
+        self.codes, self.names = [self._table.table[name] for name in _CODES], self._table.table["NAME"]
         self.may_be_complete = not is_embedded
 
     @property
     def is_void(self) -> NDArray[np.bool_]:
         return super().is_void if self.may_be_complete else self.is_closed
-
-    @cached_property
-    def codes(self) -> list[list[str]]:
-        return [self._table.texts(name) for name in _CODES]
 
     @property
     def regions(self) -> list[str]:
@@ -78,13 +78,13 @@ class OurAirportsList(AirportList):
 def _airport(record: Record, runways: Sequence[Record]) -> ListedAirport:
     # Older files have no column for ICAO's code, which is four letters.
     lettered = (code for code in (record["GPS_CODE"], record["IDENT"]) if re.fullmatch("[A-Z]{4}", code))
-    elevation = number(record["ELEVATION_FT"])
+    elevation = large_number(record["ELEVATION_FT"])
     return ListedAirport(
         record["ICAO_CODE"] or next(lettered, ""),
         record["LOCAL_CODE"] or record["GPS_CODE"] or record["IDENT"],
         [record[name] for name in _CODES],
         record["NAME"],
-        record["TYPE"] == "heliport",
+        record["TYPE"] == "heliport" if record["TYPE"] else None,
         None if elevation is None else elevation * FOOT,
         [_runway(each) for each in runways],
     )
@@ -97,9 +97,9 @@ def _runway(record: Record) -> ListedRunway:
     return ListedRunway(
         (record["LE_IDENT"].upper(), record["HE_IDENT"].upper()),
         (first, second),
-        (number(record["LENGTH_FT"]) or 0.0) * FOOT or None,
+        length_of(record["LENGTH_FT"]),
         number(record["LE_HEADING_DEGT"]),
-        is_paved(record["SURFACE"]),
+        surface_of(record["SURFACE"]),
         _YES_OR_NO.get(record["LIGHTED"].upper()),
         _YES_OR_NO.get(record["CLOSED"].upper(), False),
     )
@@ -131,16 +131,23 @@ def embedded_date() -> str:
 
 
 @cache
-def _navaids() -> tuple[Floats, Floats]:
-    names = ("LONGITUDE_DEG", "LATITUDE_DEG", "MAGNETIC_VARIATION_DEG")
-    table = embedded_sheet("navaids").read(names)
-    values = np.column_stack([table.numbers(name) for name in names])
-    values = values[np.isfinite(values).all(axis=1)]
-    return np.asfortranarray(on_sphere(values[:, :2])), values[:, 2]
+def _navaids() -> tuple[Floats, TextColumns]:
+    table = embedded_sheet("navaids").read(("LONGITUDE_DEG", "LATITUDE_DEG", "MAGNETIC_VARIATION_DEG", "ISO_COUNTRY"))
+    table = table.filled("LONGITUDE_DEG").filled("LATITUDE_DEG").filled("MAGNETIC_VARIATION_DEG")
+    lonlat = np.column_stack([table.numbers("LONGITUDE_DEG"), table.numbers("LATITUDE_DEG")])
+    return np.asfortranarray(on_sphere(lonlat)), table
+
+
+@cache
+def american_navaids() -> Floats:
+    """On the sphere."""
+    points, table = _navaids()
+    return np.asfortranarray(points[table.is_in("ISO_COUNTRY", _AMERICAN)])
 
 
 def variation_at(point: LonLat) -> float:
     """Magnetic variation in degrees east, as at the nearest navaid."""
-    points, variations = _navaids()
+    points, table = _navaids()
     distances = chords(points, *point)
-    return float(variations[distances.argmin()]) if distances.min() < _FARTHEST else 0.0
+    variation = table.table["MAGNETIC_VARIATION_DEG"][int(distances.argmin())].as_py()
+    return float(variation) if distances.min() < _FARTHEST else 0.0

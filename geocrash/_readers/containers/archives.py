@@ -21,18 +21,21 @@ def open_archive(path: Path) -> Iterator[zipfile.ZipFile]:
     with located(file=path):
         try:
             with zipfile.ZipFile(path) as archive:
-                members = archive.infolist()
-                remedy = "Pack only the files that are needed."
-                _limits.require_at_most(len(members), _limits.ARCHIVE_MEMBERS, "files in the archive", remedy)
-                size = sum(member.file_size for member in members)
-                _limits.require_at_most(size, _limits.UNPACKED_BYTES, "unpacked bytes", remedy)
-                if any(member.header_offset < 0 for member in members):
-                    raise zipfile.BadZipFile
+                require_within_limits(archive)
                 yield archive
         except _DAMAGE:
             raise InputError(
                 "the zip archive is cut off, damaged or locked with a password", "Unpack it, or copy it again."
             ) from None
+
+
+def require_within_limits(archive: zipfile.ZipFile) -> None:
+    members, remedy = archive.infolist(), "Pack only the files that are needed."
+    _limits.require_at_most(len(members), _limits.ARCHIVE_MEMBERS, "files in the archive", remedy)
+    size = sum(member.file_size for member in members)
+    _limits.require_at_most(size, _limits.UNPACKED_BYTES, "unpacked bytes", remedy)
+    if any(member.header_offset < 0 for member in members):
+        raise zipfile.BadZipFile
 
 
 def member_names(archive: zipfile.ZipFile, suffix: str = "") -> list[str]:
