@@ -13,7 +13,7 @@ from geocrash._problem.tracks.trackset import HELICOPTER
 _LONG_ENOUGH = 0.75  # of the longest runway
 _DEFAULT = (
     "by each runway's length, and half in each direction; air carriers, air taxis and the military only on runways of "
-    f"at least {_LONG_ENOUGH:.0%} of the longest; helicopters evenly on the helipads"
+    f"at least {_LONG_ENOUGH:.0%} of the longest, and paved or on land where any is; helicopters evenly on the helipads"
 )
 
 
@@ -49,10 +49,16 @@ def use_of(source: Source, airfield: Airfield, aircraft: str) -> list[StripUse]:
 
 def _usable(strips: Sequence[Strip], family: str) -> Sequence[Strip]:
     runways = [each for each in strips if not each.is_pad]
+    on_land = [each for each in runways if not each.given.is_water] or runways
     if family == HELICOPTER:
-        return [each for each in strips if each.is_pad] or runways
-    least = _LONG_ENOUGH * max(each.given.length for each in runways) if family in (*COMMERCIAL, *MILITARY) else 0
-    return [each for each in runways if each.given.length >= least]
+        return [each for each in strips if each.is_pad] or on_land
+    if family not in (*COMMERCIAL, *MILITARY):
+        return runways
+    # A runway whose surface is not known may be used, but must not make a paved one seem too short.
+    paved = [each for each in on_land if each.given.is_paved]
+    firm = [each for each in on_land if not paved or each.given.is_paved is not False]
+    least = _LONG_ENOUGH * max(each.given.length for each in paved or firm)
+    return [each for each in firm if each.given.length >= least]
 
 
 def directions_named(airfield: Airfield, name: str) -> list[tuple[Strip, int]]:
