@@ -1,6 +1,7 @@
 """Published routes as lines on the site's plane, each along the middle of a stretch of one width."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -48,19 +49,37 @@ def stretches(route: PublishedRoute, frame: Frame, radius: float, width: float |
     starts, ends = (frame.to_local([getattr(leg, end) for leg in legs]) for end in ("start", "end"))
     clearance = edges_between(starts, ends).distances(ORIGIN)[0] - [max(leg.left, leg.right) for leg in legs]
     near = [leg for leg, own in zip(legs, clearance, strict=True) if own <= max(radius, clearance.min())]
-    return [_stretch(run, frame) for run in _runs(list(_round_corners(near)))]
+    return [_stretch(run, frame) for run in _runs(_round_corners(near))]
 
 
-def _round_corners(legs: Sequence[Leg]) -> Iterator[Leg]:
-    """A change of width moves a little past a bend, since two bands that ended there would leave a hole outside it."""
-    for before, leg in zip([None, *legs], legs, strict=False):
-        if before is not None and before.end == leg.start and (before.left, before.right) != (leg.left, leg.right):
-            bearing, _, length = GEOD.inv(*leg.start, *leg.end)
-            if abs(wrapped(bearing - GEOD.inv(*before.start, *before.end)[1] - 180)) > _BEND:
-                lon, lat, _ = GEOD.fwd(*leg.start, bearing, min(before.left + before.right, length) / 2)
-                yield before._replace(start=leg.start, end=(lon, lat))
-                leg = leg._replace(start=(lon, lat))
-        yield leg
+def _round_corners(legs: Sequence[Leg]) -> list[Leg]:
+    """At a bend, the wider leg runs on a little, since two bands that ended there would leave a hole outside it."""
+    found = list(legs[:1])
+    for before, leg in pairwise(legs):
+        if before.end == leg.start and before[2:] != leg[2:] and _is_bent(before, leg):
+            if _breadth(before) >= _breadth(leg):
+                found.append(_run_on(before, leg))
+                leg = leg._replace(start=found[-1].end)
+            else:
+                corner = _run_on(leg.reversed, before.reversed).reversed
+                found[-1:] = [found[-1]._replace(end=corner.start), corner]
+        found.append(leg)
+    return [leg for leg in found if leg.start != leg.end]
+
+
+def _is_bent(before: Leg, leg: Leg) -> bool:
+    return bool(abs(wrapped(GEOD.inv(*leg.start, *leg.end)[0] - GEOD.inv(*before.start, *before.end)[1] - 180)) > _BEND)
+
+
+def _breadth(leg: Leg) -> tuple[float, float]:
+    return leg.left + leg.right, max(leg.left, leg.right)
+
+
+def _run_on(wide: Leg, narrow: Leg) -> Leg:
+    """It takes less than half of the narrow leg, whose other end may be a corner too."""
+    bearing, _, length = GEOD.inv(*narrow.start, *narrow.end)
+    lon, lat, _ = GEOD.fwd(*narrow.start, bearing, min(wide.left + wide.right, 0.99 * length) / 2)
+    return wide._replace(start=narrow.start, end=(lon, lat))
 
 
 def _runs(legs: Sequence[Leg]) -> Iterator[list[Leg]]:

@@ -15,6 +15,7 @@ from geocrash._readers.aviation.layers import ShapeFile
 from geocrash._readers.aviation.military_widths import USUAL_WIDTH
 from geocrash._readers.aviation.nasr_airways import HALF_WIDTH, width_origin
 from geocrash._readers.aviation.routes import DrawnRoute, RouteList
+from geocrash._readers.aviation.segments import joined
 from geocrash._readers.shapes.attributes import ROUTE_COLUMNS
 from geocrash._units import NAUTICAL_MILE, convert
 
@@ -85,4 +86,4 @@ def _drawn(file: ShapeFile, kind: RouteKind, routes: Sequence[tuple[str, Sequenc
         if kind == "military_route":
             remarks = [f"Military route {identifier}: where {file.path.name} gives no width, geocrash takes {taken}."]
     name = file.cell(rows[0], "name") or identifier
-    return DrawnRoute(PublishedRoute(identifier, kind, name, tuple(dict.fromkeys(legs)), origin, tuple(remarks)))
+    return DrawnRoute(PublishedRoute(identifier, kind, name, joined(legs), origin, tuple(remarks)))
