@@ -61,3 +61,7 @@ def test_an_unknown_outcome_is_told(tmp_path):
     (path := tmp_path / "a.csv").write_text("year,lat,lon,fatal,damage\n2015,38,-98,NA,unknown\n2015,39,-98,0,none\n")
     read_accidents([path], notes := Notes())
     assert notes.warnings == ["a.csv: 1 rows give neither deaths nor damage, and are not counted as crashes."]
+
+
+def test_a_blank_column_of_damage_is_told(tmp_path):
+    assert "no column 'damage' that is filled" in read(tmp_path, "lat,lon,damage", ["38,-98,", "39,-98,NA"])[1]

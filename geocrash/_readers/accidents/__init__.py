@@ -86,9 +86,12 @@ def _read(path: Path, notes: Notes) -> tuple[Accidents, list[list[str]]]:
     if not (has_deaths or has_damage):
         is_crash[:] = True
         notes.warn(f"{path.name}: it has no column 'fatal' or 'damage', so every row counts as a crash.")
-    elif not (has_deaths and has_damage):
-        lacking, rest = ("damage", "fatal accidents") if has_deaths else ("fatal", "destroyed aircraft")
-        notes.warn(f"{path.name}: it has no column '{lacking}', so only {rest} count as crashes, which may be too few.")
+    elif (tells_deaths := not tells_nothing(cells(*_FATAL) + cells(*_INJURY))) == tells_nothing(cells(*_DAMAGE)):
+        lacking, rest = ("damage", "fatal accidents") if tells_deaths else ("fatal", "destroyed aircraft")
+        notes.warn(
+            f"{path.name}: it has no column '{lacking}' that is filled, so only {rest} count as crashes, which may be "
+            "too few."
+        )
     outcomes = zip(cells(*_FATAL), cells(*_INJURY), cells(*_DAMAGE), strict=True)
     if (has_deaths or has_damage) and (untold := sum(map(tells_nothing, outcomes))):
         notes.warn(f"{path.name}: {untold:,} rows give neither deaths nor damage, and are not counted as crashes.")
