@@ -112,7 +112,7 @@ def with_runways(tmp_path, *runways):
     return [each.length / 0.3048 for each in data.airport("ZZ1X", HOME).runways], data.remarks(HOME, 10_000)
 
 
-@pytest.mark.parametrize("length", ["8,000", "8.000", "8 000", "8,000.0", "8000,0"])
+@pytest.mark.parametrize("length", ["8,000", "8.000", "8 000", "8,000.0", "8000,0", "8\xa0000", "８０００"])
 def test_a_runways_length_with_a_separator(tmp_path, length):
     assert with_runways(tmp_path, ("09/27", length)) == ([close(8000, 1e-12)], [])
 
@@ -122,6 +122,10 @@ def test_a_runway_without_a_length_is_kept(tmp_path, length):
     lengths, [remark] = with_runways(tmp_path, ("09/27", 5000), ("18/36", length), ("00X", 0), ("10/28", length))
     assert lengths == [close(5000, 1e-12)] * 2
     assert remark.startswith("ZZ1X: the data give its runway 18/36 no length")
+
+
+def test_a_runway_without_a_length_is_not_lost_to_a_lane(tmp_path):
+    assert with_runways(tmp_path, ("09W/27W", 5000), ("09/27", ""))[0] == [close(5000, 1e-12)] * 2
 
 
 def test_a_runway_without_a_direction_is_told(tmp_path):

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -23,7 +24,7 @@ Record = dict[str, str]
 _NUMBER = r"^[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,2})?$"
 _MOST_ABOVE = 10  # lines of title above a header
 _IS_NUMBER = re.compile(_NUMBER).match
-_GROUPED = re.compile(r"([1-9][0-9]{0,2}(?:([,. \xa0\u202f'])[0-9]{3})(?:\2[0-9]{3})*)(?!\2)([.,][0-9]+)?")
+_GROUPED = re.compile(r"([1-9][0-9]{0,2}(?:([,. '])[0-9]{3})(?:\2[0-9]{3})*)(?!\2)([.,][0-9]+)?")
 # What other programs write in an empty cell. Their case matters, since NAN is an airport's code.
 NO_VALUE = ("NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "None", "-", "--", "–", "—")
 
@@ -48,7 +49,7 @@ def is_mangled(code: str) -> bool:
 
 def large_number(text: str) -> float | None:
     """A count or a figure in feet, which never has three decimals. So 8,000 and 8.000 are eight thousand."""
-    match = _GROUPED.fullmatch(text)
+    match = _GROUPED.fullmatch(text := unicodedata.normalize("NFKC", text))
     return number(match[1].replace(match[2], "") + (match[3] or "") if match else text)
 
 

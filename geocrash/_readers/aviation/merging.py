@@ -70,7 +70,9 @@ def _all_placed(
 ) -> tuple[tuple[Runway, ...], list[str]]:
     """With the doubts about them. A runway that is dropped gives its traffic to the others, which may point away."""
     found = [(each, place(each)) for each in known if not each.is_closed]
-    longest = max((own.length for _, own in found if own and not (own.is_helipad or own.is_water)), default=None)
+    strips = [own for _, own in found if own and not own.is_helipad]
+    on_land = [each for each in strips if not each.is_water]
+    longest = max((each.length for each in on_land or strips), default=None)
     runways, doubts = [], []
     for given, own in found:
         # NASR has rows such as 00X, with a length of 0, that are not runways.
@@ -79,7 +81,7 @@ def _all_placed(
             own = None if given.length else place(given._replace(length=longest))
             if own is None:
                 doubts.append(f"the data give {name} no direction, so its traffic goes to the other runways")
-            elif not any(given.ends) and any(other and _is_parallel(own, other) for _, other in found):
+            elif not any(given.ends) and any(_is_parallel(own, other) for other in on_land):
                 continue  # It is that runway under a former number, or would lie on top of it.
             else:
                 doubts.append(f"the data give {name} no length, so it takes that of the airport's longest")
@@ -89,4 +91,4 @@ def _all_placed(
 
 def _is_parallel(one: Runway, other: Runway) -> bool:
     turn = GEOD.inv(*one.ends[0], *one.ends[1])[0] - GEOD.inv(*other.ends[0], *other.ends[1])[0]
-    return not other.is_helipad and abs(math.sin(math.radians(turn))) < math.sin(math.radians(_PARALLEL))
+    return abs(math.sin(math.radians(turn))) < math.sin(math.radians(_PARALLEL))
