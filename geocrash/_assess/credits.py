@@ -67,10 +67,9 @@ def _lifted(result: SourceResult, facility: Facility | None, *kinds: CreditKind)
 
 
 def _without(source: Source, kinds: tuple[CreditKind, ...]) -> Source:
-    keys: dict[str, float | None] = {key: value for key, value in (("factor", 1.0), ("exclude", None)) if key in kinds}
     return replace(
         source,
-        traffic=source.traffic.model_copy(update=keys),
-        data={path: found for path, found in source.data.items() if path[0] not in keys},
+        traffic=source.traffic.model_copy(update={"factor": 1.0}) if "factor" in kinds else source.traffic,
+        is_exclude_lifted="exclude" in kinds,
         parts=source.parts and tuple(_without(part, kinds) for part in source.parts),
     )

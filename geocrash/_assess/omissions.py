@@ -48,7 +48,7 @@ def _note_military(assessment: Assessment) -> None:
     ]
     if not flying:
         assessment.notes.left_out(
-            "Military aircraft in flight between airports: not assessed, as no source in range has that class.",
+            "Military aircraft in flight were not assessed, as no source in range has them.",
             "military aircraft in flight",
         )
     elif all(each.source.covers for each in flying):

@@ -23,6 +23,8 @@ class CylinderModel(Model):
         return max(round(radius / self.round_radius), 1) * self.round_radius
 
     def _measured(self, source: Source, key: str) -> float:
+        if key == "exclude" and source.is_exclude_lifted:
+            return 0.0
         if not source.has(key):
             raise InputError(
                 f"the model '{self.name}' needs a radius", f"Add '{key}' to the source, or 'radius' to the model."

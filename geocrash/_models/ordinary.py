@@ -58,7 +58,10 @@ def unstated_at(airport: Airport, given: Collection[str] | None, *, is_in_record
     expected, ordinary = listed_movements(airport), ordinary_movements(airport)
     if not expected and given is None:
         expected = ordinary
-    elif airport.is_military and not (airport.movements.get("military") or (given and "military" in given)):
+    elif expected and airport.kind == "airport":  # A kind for which the file has no column is not zero.
+        known = {_CLASS_OF.get(kind, kind) for kind in airport.movements}
+        expected = expected | {name: count for name, count in ordinary.items() if name not in known}
+    if airport.is_military and not (airport.movements.get("military") or (given and "military" in given)):
         expected = expected | ordinary
     covered = {*(given or ()), *(["general aviation"] if is_in_record else [])}
     return {

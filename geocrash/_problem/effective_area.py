@@ -59,13 +59,11 @@ def _hulls(groups: Floats, offsets: Floats) -> list[BaseGeometry]:
     return list(shapely.convex_hull(shapely.linestrings(moved)))
 
 
-def shielding_groups(structures: Sequence[Structure], airframe: Airframe, shielded: bool = True) -> list[list[int]]:
-    """The numbers of the structures whose swept shapes overlap at some heading. Unless `shielded`, each is alone.
+def shielding_groups(structures: Sequence[Structure], airframe: Airframe) -> list[list[int]]:
+    """The numbers of the structures whose swept shapes overlap at some heading.
 
     Only structures with a position and always in use are grouped; for the rest an overlap cannot be relied on.
     """
-    if not shielded:
-        return [[number] for number in range(len(structures))]
     shapes = np.array([each.footprint if each.in_use == 1 else None for each in structures])
     runs = airframe.skid + airframe.cot_impact_angle * np.array([each.height for each in structures])
     pairs = shapely.STRtree(shapes).query(shapes, "dwithin", np.hypot(runs, airframe.wingspan))
@@ -75,8 +73,9 @@ def shielding_groups(structures: Sequence[Structure], airframe: Airframe, shield
 @lru_cache(maxsize=16)  # Not in the site's memo, which would hold hundreds of these while a height is drawn.
 def grounds_of(structures: tuple[Structure, ...], airframe: Airframe, *, shielded: bool) -> dict[int, Ground]:
     """For each structure with a footprint, by its number."""
+    groups = shielding_groups(structures, airframe) if shielded else [[number] for number in range(len(structures))]
     grounds: dict[int, Ground] = {}
-    for group in shielding_groups(structures, airframe, shielded):
+    for group in groups:
         footprints, heights = zip(
             *((structures[each].footprint, structures[each].height) for each in group), strict=True
         )
@@ -85,11 +84,14 @@ def grounds_of(structures: tuple[Structure, ...], airframe: Airframe, *, shielde
     return grounds
 
 
-def swept_areas(structures: tuple[Structure, ...], airframe: Airframe, shielded: bool = True) -> Floats:
+def swept_areas(structures: tuple[Structure, ...], airframe: Airframe) -> Floats:
     """Each structure's swept area, averaged over headings. A group's overlaps count once, shared as its grounds are."""
-    areas, grounds = np.zeros(len(structures)), grounds_of(structures, airframe, shielded=True) if shielded else {}
-    for group in shielding_groups(structures, airframe, shielded):
+    areas = np.zeros(len(structures))
+    for group in shielding_groups(structures, airframe):
         shapes = [[swept_shape(structures[number], airframe, heading) for number in group] for heading in HEADINGS]
-        shares = np.array([grounds[number].area.sum() for number in group]) if len(group) > 1 else np.ones(1)
+        shares = np.ones(1)
+        if len(group) > 1:
+            grounds = grounds_of(structures, airframe, shielded=True)
+            shares = np.array([grounds[number].area.sum() for number in group])
         areas[group] = shapely.area(shapely.union_all(shapes, axis=1)).mean() * shares / shares.sum()
     return areas

@@ -42,8 +42,11 @@ class Facility:
         if aircraft not in self._areas:
             airframe = self.airframe(aircraft)
             if self.scene.is_swept:
-                given = self.structures, airframe, self.scene.takes_shielding
-                single = self.scene.remember(("swept", *given), lambda _: swept_areas(*given))
+                groups = (self.structures,) if self.scene.takes_shielding else tuple(zip(self.structures))
+                single = self.scene.remember(
+                    ("swept", groups, airframe),
+                    lambda _: np.concatenate([swept_areas(each, airframe) for each in groups]),
+                )
             else:
                 single = np.array([sum(doe_area(structure, airframe)) for structure in self.structures])
             self._areas[aircraft] = single * [structure.count * structure.in_use for structure in self.structures]

@@ -129,6 +129,11 @@ class RecordFacts(_Stored):
     def shape(self) -> RunwayShape:
         return RunwayShape(tuple(self.scales_m), tuple(self.scale_shares))
 
+    def tied_to(self, arrays: Mapping[str, NDArray[Any]]) -> "RecordFacts":
+        """With the hash of these arrays' values, which is the same however their file was packed."""
+        values = b"".join(name.encode() + arrays[name].tobytes() for name in sorted(arrays))
+        return self.model_copy(update={"arrays_sha256": hashlib.sha256(values).hexdigest()})
+
     @property
     def years(self) -> str:
         return str(self.last_year) if self.first_year == self.last_year else f"{self.first_year} to {self.last_year}"
@@ -216,8 +221,3 @@ class AirportEstimate(NamedTuple):
     facts: RecordFacts
     crashes: float  # a year, at any distance from its runways
     movements: float  # a year, behind those crashes; zero if the fit had no count
-
-
-def arrays_hash(arrays: Mapping[str, NDArray[Any]]) -> str:
-    """Of the values, and so the same however the file was packed."""
-    return hashlib.sha256(b"".join(name.encode() + arrays[name].tobytes() for name in sorted(arrays))).hexdigest()

@@ -49,6 +49,7 @@ class Source:
     covers: frozenset[tuple[str, str]] = frozenset()  # the kind and id of each published route or airspace in it
     beside: tuple["Source", ...] = ()  # the site's other sources, so that none need count what another does
     valid_radius_m: float = math.inf  # enough was read for densities to hold out to this distance from the location
+    is_exclude_lifted: bool = False  # it is worked out as if nothing were excluded, for the size of that credit
 
     @property
     def scene(self) -> Scene:
@@ -112,7 +113,7 @@ class Source:
 
     @property
     def exclude(self) -> Place | None:
-        return self.named(Place, "exclude") if self.has("exclude") else None
+        return self.named(Place, "exclude") if self.has("exclude") and not self.is_exclude_lifted else None
 
     @property
     def flown(self) -> Place:

@@ -12,16 +12,7 @@ from geocrash import _limits
 from geocrash._errors import InputError, located
 from geocrash._files import data_folder, local_path
 from geocrash._problem.accidents import CLASSES
-from geocrash._problem.record import (
-    ARRAYS_FILE,
-    DEGREE_STEP,
-    FACTS_FILE,
-    FIT_FORMAT,
-    LOG_STEP,
-    RecordFacts,
-    RecordFit,
-    arrays_hash,
-)
+from geocrash._problem.record import ARRAYS_FILE, DEGREE_STEP, FACTS_FILE, FIT_FORMAT, LOG_STEP, RecordFacts, RecordFit
 from geocrash._problem.runway_set import RunwaySet
 from geocrash._readers.containers.text import read_text
 
@@ -93,7 +84,8 @@ def read_fit(facts_path: Path, arrays_path: Path) -> RecordFit:
                 stored.get("airport_movements", np.zeros(len(lonlat))).astype(float),
             )
             # Earlier fits have neither the movements nor the hash.
-            if _is_whole(fit) and facts.arrays_sha256 == (arrays_hash(stored) if "airport_movements" in stored else ""):
+            expected = facts.tied_to(stored).arrays_sha256 if "airport_movements" in stored else ""
+            if _is_whole(fit) and facts.arrays_sha256 == expected:
                 return fit
         except InputError:
             raise

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import pytest
 import shapely
-from airfields import FORMS, POINTS, airport, lonlat, named, result, said, shape_at, typed, yearly
+from airfields import FORMS, POINTS, airport, east_west, lonlat, named, result, said, shape_at, typed, yearly
 from helpers import close
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -263,3 +263,10 @@ def test_the_north_portal_stays_below():
     found = geocrash.assess("north_portal")
     assert found.verdict == "below"
     assert {each["verdict"] for each in found.to_dict()["methods"]["cases"]} == {"below", "exceeds"}
+
+
+def test_a_kind_of_movement_that_the_file_has_no_column_for_is_not_zero(data):
+    paved = (east_west(3000, 0, is_paved=True),)
+    data.airports.append(airport("KAAA", 3000, 0, paved, general_aviation=50, air_carrier=0))
+    entries = beside(field=named("KAAA")).break_even
+    assert entries[["basis", "aircraft", "traffic_per_year"]].values.tolist() == [["ordinary", ["air_taxi"], 3000]]

@@ -110,7 +110,7 @@ def test_at_anchorage_two_airports_share_a_name_and_the_file_runs(cli):
 
 @pytest.mark.samples
 @pytest.mark.parametrize(
-    ("at", "verdict", "airways"), [("33.389,-112.865", "below", 9), ("36.275,-119.905", "incomplete", None)]
+    ("at", "verdict", "airways"), [("33.389,-112.865", "below", 13), ("36.275,-119.905", "incomplete", None)]
 )
 def test_the_faas_whole_download(cli, samples, at, verdict, airways):
     _, found = started(cli, at, *(samples / "aviation" / name for name in NATIONAL))
@@ -122,3 +122,22 @@ def test_the_faas_whole_download(cli, samples, at, verdict, airways):
 def test_the_north_portal_stays_below_with_the_national_files(samples):
     data = [str(samples / "aviation" / name) for name in NATIONAL]
     assert geocrash.assess("north_portal", changes={"data": data}).verdict == "below"
+
+
+def test_a_repaired_outline_whose_distance_is_quoted_is_named(tmp_path):
+    corners = [[-99.6, 32.4], [-99.2, 32.7], [-99.2, 32.4], [-99.6, 32.7], [-99.6, 32.4]]
+    feature = {"type": "Feature", "properties": {"NAME": "BOWTIE MOA"}}
+    feature["geometry"] = {"type": "Polygon", "coordinates": [corners]}
+    (tmp_path / "moa.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": [feature]}), "utf-8")
+    site = T82 | {"location": {"lat": 32.4695, "lon": -99.708}, "sources": RECORD}
+    warnings = geocrash.assess(site | {"data": [str(tmp_path / "moa.geojson")]}).warnings
+    assert any("BOWTIE MOA" in each and "not valid" in each for each in warnings)
+
+
+def test_every_uneven_candidate_gets_an_assessment_however_many_there_are():
+    lat, lon = np.random.default_rng(1).normal((30.243, -98.909), 0.004, (210, 2)).T  # on T82's runway
+    site = T82 | {"sources": RECORD, "extent": "150 m"}
+    ranked = geocrash.rank(site, geopandas.GeoSeries.from_xy(lon, lat, crs=4326))["frequency_per_year"]
+    lowest = ranked.idxmin()  # It lies farthest out, where the density is the most even.
+    own = geocrash.assess(site | {"location": {"lat": lat[lowest], "lon": lon[lowest]}})
+    assert ranked[lowest] == close(own.frequency, 1e-9)

@@ -8,7 +8,7 @@ import numpy as np
 from geocrash._notes import Notes
 from geocrash._outputs.files.replacing import written_whole
 from geocrash._outputs.text import json_text
-from geocrash._problem.record import ARRAYS_FILE, DEGREE_STEP, FACTS_FILE, LOG_STEP, RecordFacts, RecordFit, arrays_hash
+from geocrash._problem.record import ARRAYS_FILE, DEGREE_STEP, FACTS_FILE, LOG_STEP, RecordFacts, RecordFit
 from geocrash._table import Table, column
 
 
@@ -30,7 +30,7 @@ def write_fit(fit: RecordFit, folder: Path) -> list[Path]:
         "log_background": np.diff(logs, axis=1, prepend=np.int16(0)),
         "km_from_land": np.ceil(fit.from_land / 1000).astype(np.uint8),
     }
-    facts = fit.facts.model_dump() | {"arrays_sha256": arrays_hash(arrays)}
+    facts = fit.facts.tied_to(arrays).model_dump()
     targets = fit_files(folder)
     with written_whole(*targets) as (facts_draft, arrays_draft):
         facts_draft.write_text(json_text(facts), encoding="utf-8", newline="\n")

@@ -142,7 +142,8 @@ def covering(assessment: Assessment, corner: float) -> Assessment:
     """The same assessment, with every flight and feature that matters out to this distance."""
     if all(each.source.valid_radius_m >= corner or not each.varies for each in assessment.sources):
         return assessment
-    return assess_total(assessment.inputs, assessment.reader.scanning, corner, for_picture=True)
+    wider = assess_total(assessment.inputs, assessment.reader.scanning, corner, for_picture=True)
+    return replace(wider, completeness=assessment.completeness, credits=assessment.credits)
 
 
 def make_surface(
