@@ -23,6 +23,7 @@ DEGREE_STEP, LOG_STEP = 1e-5, 0.005  # to which positions and the background's l
 FARTHEST_FROM_LAND = 45_000.0  # metres; geocrash's own choice, which allows for how roughly the land is known
 _NEGLIGIBLE = 1e-4  # of the mean density over the land; a runway that adds less at a point is passed over
 _SAME_NAME, _SAME_PLACE = 5000.0, 400.0  # metres between two copies of an airport, with a shared identifier or none
+_TOKEN_COUNT = 100  # movements a year; scaling an estimate from fewer would multiply the count's own error
 
 _Positive = Annotated[float, Field(gt=0)]
 _Share = Annotated[float, Field(ge=0, le=1)]
@@ -192,7 +193,8 @@ class RecordFit:
         if not (numbers := self.matches(airport)):
             return None
         share = self.facts.near_runways.share * float(self._by_airport[numbers].sum())
-        return AirportEstimate(self.facts, self.facts.crashes_per_year * share, float(self.movements[numbers].sum()))
+        movements = float(self.movements[numbers].sum())
+        return AirportEstimate(self.facts, self.facts.crashes_per_year * share, movements * (movements >= _TOKEN_COUNT))
 
     @cached_property
     def _by_airport(self) -> Floats:
@@ -220,4 +222,4 @@ class AirportEstimate(NamedTuple):
 
     facts: RecordFacts
     crashes: float  # a year, at any distance from its runways
-    movements: float  # a year, behind those crashes; zero if the fit had no count
+    movements: float  # a year, behind those crashes; zero if the fit had no count to speak of

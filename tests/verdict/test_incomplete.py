@@ -105,7 +105,7 @@ def test_known_movements_that_a_source_leaves_out_are_tried_at_their_own_count(d
 @given(st.floats(1500, 9000), st.floats(0, 6000), st.sampled_from(["ga_piston", "air_taxi"]), st.booleans())
 def test_the_break_even_traffic_brings_the_total_to_the_threshold(data, x, y, aircraft, is_example):
     # General aviation's crashes grow more slowly than its traffic.
-    counts = {"general_aviation" if aircraft == "ga_piston" else aircraft: 700}
+    counts = {"general_aviation": 0, "air_taxi": 0} | {"general_aviation" if aircraft == "ga_piston" else aircraft: 700}
     data.airports[:] = [airport("KAAA", x, y, **({} if is_example else counts))]
     example = {"field": named("KAAA", movements={aircraft: "700 /yr (example)"})} if is_example else {}
     needed = float(row(beside(**example), "KAAA")["break_even_per_year"])

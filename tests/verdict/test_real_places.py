@@ -135,9 +135,7 @@ def test_a_repaired_outline_whose_distance_is_quoted_is_named(tmp_path):
 
 
 def test_every_uneven_candidate_gets_an_assessment_however_many_there_are():
-    lat, lon = np.random.default_rng(1).normal((30.243, -98.909), 0.004, (210, 2)).T  # on T82's runway
-    site = T82 | {"sources": RECORD, "extent": "150 m"}
-    ranked = geocrash.rank(site, geopandas.GeoSeries.from_xy(lon, lat, crs=4326))["frequency_per_year"]
-    lowest = ranked.idxmin()  # It lies farthest out, where the density is the most even.
-    own = geocrash.assess(site | {"location": {"lat": lat[lowest], "lon": lon[lowest]}})
-    assert ranked[lowest] == close(own.frequency, 1e-9)
+    lat, lon = np.random.default_rng(1).normal((30.243, -98.909), 0.01, (250, 2)).T  # about T82's runway
+    site, points = T82 | {"sources": RECORD, "extent": "1500 m"}, geopandas.GeoSeries.from_xy(lon, lat, crs=4326)
+    ranked = geocrash.rank(site, points)["frequency_per_year"]
+    assert ranked[::5].tolist() == close(geocrash.rank(site, points[::5])["frequency_per_year"].tolist(), 1e-9)
