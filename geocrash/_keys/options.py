@@ -49,7 +49,7 @@ class TableOptions:
 @dataclass(frozen=True)
 class TrackKeys(TableOptions):
     columns: dict[str, str] | None = _option("NAME=HEADER", "The header of a column, as in lat=Y.", flag="--column")
-    altitude_unit: str | None = _option("UNIT", "The unit of altitude: ft, m, km or FL.")
+    altitude_unit: str | None = _option("UNIT", 'The unit of altitude: ft, m, km, FL or as in "1000 ft".')
     altitude_reference: Literal["barometric", "geometric", "unknown"] | None = _option(
         "NAME", "Whether altitudes are barometric or geometric."
     )

@@ -6,17 +6,13 @@ from dataclasses import dataclass
 from geocrash._errors import InputError, located, suggest
 from geocrash._keys.options import TrackKeys
 from geocrash._problem.tracks.trackset import HELICOPTER, UNKNOWN
-from geocrash._units import FOOT, parse_positive
+from geocrash._tracks.altitude_units import AltitudeUnit, parse_unit
+from geocrash._units import parse_positive
 
 DEFAULT_GAP_S = 600.0
 CLASSES = ("small_military", "large_military", "ga_piston", "ga_turboprop", "ga_turbojet", "air_taxi", "air_carrier")
 REFERENCES = ("barometric", "geometric", "unknown")
-ALTITUDE_UNITS = {
-    **dict.fromkeys(["m", "meter", "meters", "metre", "metres"], 1.0),
-    **dict.fromkeys(["ft", "foot", "feet"], FOOT),
-    **dict.fromkeys(["fl", "100ft"], 100 * FOOT),
-    "km": 1000.0,
-}
+UNIT_CHOICES = 'ft, m, km, FL (hundreds of feet) or a multiple such as "1000 ft"'
 COLUMNS = (
     *("time", "date", "lat", "lon", "position", "altitude", "on_ground", "position_time"),
     *("flight", "icao24", "callsign", "registration"),
@@ -48,8 +44,8 @@ class TrackOptions(TrackKeys):
         for name in (self.classes or {}).values():
             if name not in self.class_names:
                 raise InputError(f"unknown aircraft class '{name}'", suggest(name, self.class_names))
-        if self.altitude_unit is not None and self.metres_per_unit is None:
-            raise InputError(f"unknown altitude unit '{self.altitude_unit}'", "Use ft, m, km or FL (hundreds of feet).")
+        if self.altitude_unit is not None and self.stated_unit is None:
+            raise InputError(f"unknown altitude unit '{self.altitude_unit}'", f"Use {UNIT_CHOICES}.")
         if self.altitude_reference not in (None, *REFERENCES):
             reference = str(self.altitude_reference)
             raise InputError(f"unknown altitude reference '{reference}'", suggest(reference, REFERENCES))
@@ -70,5 +66,5 @@ class TrackOptions(TrackKeys):
         return (*CLASSES, HELICOPTER, UNKNOWN, *self.known_classes)
 
     @property
-    def metres_per_unit(self) -> float | None:
-        return ALTITUDE_UNITS.get((self.altitude_unit or "").lower().replace(" ", ""))
+    def stated_unit(self) -> AltitudeUnit | None:
+        return None if self.altitude_unit is None else parse_unit(self.altitude_unit)

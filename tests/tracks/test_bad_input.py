@@ -126,4 +126,4 @@ def test_names_folders_and_patterns(tmp_path):
 
 
 def test_altitudes_that_are_not_numbers_are_not_lost_in_silence():
-    assert warned(scanned(flight(altitude_m="FL100")), "most positions have no altitude")
+    assert warned(scanned(flight(altitude_m="high")), "most positions have no altitude")

@@ -112,7 +112,9 @@ def test_any_table_is_read_once_its_columns_and_unit_are_named(tmp_path):
     with pytest.raises(InputError, match=r"radar.csv: no positions.*--column lat=HEADER.*columns = \{ lat"):
         nearest(path)
     columns = {"time": "Zeit", "flight": "Kennung", "lat": "Y", "lon": "X", "altitude": "Höhe"}
-    with pytest.raises(InputError, match=r'radar.csv: the unit.*--altitude-unit ft \(altitude_unit = "ft"'):
+    with pytest.raises(
+        InputError, match=r"radar.csv: the unit.*--altitude-unit UNIT \(altitude_unit = .*ft, m, km, FL"
+    ):
         nearest(path, columns=columns)
     row = nearest(path, columns=columns, altitude_unit="ft", altitude_reference="geometric").table.row(0, named=True)
     assert (row["flight"], row["altitude_m"], row["altitude_reference"]) == ("a00001", close(914.4, 1e-12), "geometric")

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from geocrash._arrays import Flags, Ints, ranges, sizes
+from geocrash._arrays import Flags, Ints, changes, ranges, sizes
 from geocrash._problem.tracks.trackset import HELICOPTER, UNKNOWN
 from geocrash._tracks.flights import legs
 from geocrash._tracks.flights.altitude_spikes import altitude_spikes
@@ -17,11 +17,14 @@ from geocrash._tracks.flights.classes import BY_CALLSIGN, first_guess, with_all_
 from geocrash._tracks.flights.fixed_targets import fixed_tracks
 from geocrash._tracks.flights.jumps import detours, lone, untangle
 from geocrash._tracks.flights.paths import facts
+from geocrash._tracks.flights.placeholders import placeholders, settle_zeros, too_few_altitudes
 from geocrash._tracks.flights.points import JUMP_SLACK, Points
 from geocrash._tracks.flights.standing import Abilities, standing
 from geocrash._tracks.flights.zigzags import late_points, zigzags
 from geocrash._tracks.options import TrackOptions
 from geocrash._tracks.reading.rows import ON_GROUND, Rows
+
+LOW_M, FAST_M_PER_S = 500.0, 150.0
 
 
 class Cleaned(NamedTuple):
@@ -34,6 +37,7 @@ class Cleaned(NamedTuple):
 
 def clean(rows: Rows, run: Ints, options: TrackOptions) -> Cleaned:
     counts: Counter[str] = Counter()
+    rows, counts["on_ground"] = settle_zeros(rows, run)
     points = Points(np.arange(len(rows)), run, rows.time, rows.lon, rows.lat)
     points = points.without(np.flatnonzero(np.isnan(rows.lat)))
     if "recycled" in rows.labels.columns:
@@ -59,10 +63,9 @@ def clean(rows: Rows, run: Ints, options: TrackOptions) -> Cleaned:
 
     if rows.mark.any():  # First, so that the wrong altitudes of taxiing aircraft are not weighed against true ones.
         points = _landed(rows, run, points, rows.mark, counts)
+    rows = _without_altitudes(rows, placeholders(rows.altitude, points), counts)
     spikes, counts["leaping"] = altitude_spikes(rows, points)
-    if len(spikes):
-        rows, counts["altitude_spikes"] = replace(rows, altitude=rows.altitude.copy()), len(spikes)
-        rows.altitude[spikes] = np.nan
+    rows = _without_altitudes(rows, spikes, counts)
 
     points = _without_fixed(points, rows, partial(_abilities, rows, run, points, options), counts)
     still = standing(rows, points, partial(_abilities, rows, run, points, options))
@@ -74,7 +77,31 @@ def clean(rows: Rows, run: Ints, options: TrackOptions) -> Cleaned:
 
     counts["zigzag"] += len(swings := zigzags(points))
     points = points.without(swings)
+    rows = _without_altitudes(rows, too_few_altitudes(rows.altitude, points), counts)
+    counts["low_and_fast"] = _too_fast_for_their_height(rows, points)
     return Cleaned(rows, points, *legs.ground_beside(rows, run, points, mark), counts)
+
+
+def _without_altitudes(rows: Rows, false: Ints, counts: Counter[str]) -> Rows:
+    if len(false):
+        rows = replace(rows, altitude=rows.altitude.copy())
+        rows.altitude[false] = np.nan
+        counts["altitude_spikes"] += len(false)
+    return rows
+
+
+def _too_fast_for_their_height(rows: Rows, points: Points) -> int:
+    """The tracks that keep up a jet's speed and stay low throughout, which is a sign of a wrong unit."""
+    first = points.starts
+    last = first + sizes(first, len(points)) - 1
+    seconds = (points.time[last] - points.time[first]) / 1000
+    is_low = np.fmax(rows.altitude[points.row[first]], rows.altitude[points.row[last]]) < LOW_M
+    fast = first[is_low & (seconds >= 60) & (points.metres(first, last) > FAST_M_PER_S * seconds)]
+    if not len(fast):
+        return 0
+    own = points.whole_tracks(fast)
+    highest = np.fmax.reduceat(rows.altitude[points.row[own]], np.flatnonzero(changes(points.track[own])))
+    return int(np.count_nonzero(highest < LOW_M))
 
 
 def _without_fixed(points: Points, rows: Rows, abilities: Callable[[Ints], Abilities], counts: Counter[str]) -> Points:

@@ -31,7 +31,7 @@ class Paths:
 def altitudes(rows: Rows, points: Points, paths: Paths, flights: Ints) -> tuple[Floats, pl.Series]:
     """An altitude for every point of these flights, and each flight's reference.
 
-    A flight keeps to one reference, barometric if it has any. Its other altitudes are interpolated like missing ones.
+    A flight keeps to the reference that most of its altitudes have. The others are interpolated like missing ones.
     """
     if len(rows) and rows.reference.min() == rows.reference.max():
         everywhere = rows.altitude.take(points.row)
@@ -46,8 +46,9 @@ def altitudes(rows: Rows, points: Points, paths: Paths, flights: Ints) -> tuple[
     chosen, starts = ranges(paths.starts[flights], counts), np.cumsum(counts) - counts
     row = points.row[chosen]
     altitude = rows.altitude[row]
-    reference = np.where(np.isnan(altitude), np.int8(REFERENCES.index(UNKNOWN)), rows.reference[row])
-    best = np.minimum.reduceat(reference, starts)
+    reference = np.where(np.isnan(altitude), np.int8(-1), rows.reference[row])
+    votes = np.array([np.add.reduceat(reference == each, starts, dtype=np.int32) for each in range(len(REFERENCES))])
+    best = np.where(votes.any(axis=0), votes.argmax(axis=0), REFERENCES.index(UNKNOWN))
     altitude[reference != np.repeat(best, counts)] = np.nan
     everywhere = np.empty(len(points))
     everywhere[chosen] = interpolated(altitude, points.time[chosen], starts)

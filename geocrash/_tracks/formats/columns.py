@@ -8,26 +8,26 @@ from geocrash._tracks.formats.common import is_empty
 from geocrash._tracks.options import TrackOptions, how_to_name
 
 
-def _in_degrees(*names: str) -> str:
-    return " ".join(
-        name + unit for name in names for unit in ("", "_deg", "_degrees", "_dd", "_wgs84", "_deg_n", "_deg_e")
-    )
+def _in_degrees(sides: str, *names: str) -> str:
+    units = ["", "_deg", "_degrees", "_dd", "_wgs84"]
+    return " ".join(name + unit + side for side in ("", *sides.split()) for name in names for unit in units)
 
 
 # In order of preference. Altitudes have rules of their own.
 _USUAL = {
     "time": "timestamp time datetime date_time time_utc timestamp_utc datetime_utc date_time_utc utc_time utc epoch "
     "unix_time unixtime epoch_s epoch_ms time_s timestamp_s timestamp_ms time_stamp update_time now ts postime "
-    "time_position last_contact",
+    "time_position last_contact time_over event_time track_time time_of_track",
     "date": "date date_utc utc_date",
-    "lat": _in_degrees("lat", "latitude"),
-    "lon": _in_degrees("lon", "longitude", "long", "lng"),
+    "lat": _in_degrees("_n _north _s _south", "lat", "latitude"),
+    "lon": _in_degrees("_e _east _w _west", "lon", "longitude", "long", "lng"),
     "position": "position latlon lat_lon",
     "on_ground": "onground on_ground is_on_ground ground gnd",
     "position_time": "lastposupdate last_position time_position",
-    "flight": "flight_id flightid fr24_id track_id trackid trajectory_id traj_id object_id flight_key gufi",
+    "flight": "flight_id flightid fr24_id track_id trackid trajectory_id traj_id object_id flight_key gufi "
+    "ectrl_id fa_flight_id flight_uid flight_uuid operation_id operation_no operation_number opnum",
     "icao24": "icao24 icao_24 hex hexid hex_id hexident icao icao_address icao_hex mode_s modes address",
-    "callsign": "callsign call_sign ads_callsign acid ident flight_number flight_no",
+    "callsign": "callsign call_sign ads_callsign acid arcid ident flight_number flight_no",
     "registration": "registration reg tail tail_number r",
     "aircraft": "aircraft aircraft_class",
     "type_code": "typecode type_code aircraft_type_icao icao_aircraft_type icao_type_code icao_type type_icao icaotype "
@@ -41,7 +41,7 @@ _USUAL = {
     "military": "military is_military mil",
 }
 # These may as well number the rows, so an address outranks them.
-_PLAIN_IDS = ("aircraft_id", "target_id", "track_number", "id")
+_PLAIN_IDS = ("aircraft_id", "target_id", "track_number", "track_no", "track_num", "id")
 _LIKE_CLASS = re.compile(r"(^|_)[a-z]*(type|model|equip(ment)?|cat(egory)?|wake|class|engines?|designator)($|_)")
 _NOT_OF_AIRCRAFT = re.compile(
     r"source|message|msg|rec(ord)?_|collection|sil_|position|airspace|event|fix|sensor|update"
@@ -60,6 +60,8 @@ def usual_columns(scan: TableScan, options: TrackOptions) -> dict[str, str]:
 
     for name, keys in _USUAL.items():
         look_for(name, *keys.split())
+    if found.get("flight") == "fa_flight_id" and is_empty(scan, "fa_flight_id"):  # as in the track of one flight
+        del found["flight"]
     # In ADS-B files `flight` is the callsign. Beside a callsign, it names the flight.
     look_for("flight" if "callsign" in found else "callsign", "flight")
     if "icao24" not in found:

@@ -61,8 +61,8 @@ def note_zone(options: TrackOptions, notes: Notes) -> str:
 
 
 def stated_unit(metres: float, whose: str, options: TrackOptions, notes: Notes) -> float:
-    """A unit that the file itself states outranks the option, which may be meant for other files."""
-    if options.metres_per_unit not in (None, metres):
+    """A unit that the format fixes outranks the option, which may be meant for other files."""
+    if options.stated_unit and options.stated_unit.metres != metres:
         notes.warn(f"The altitude unit {options.altitude_unit} was not applied where {whose} states another.", HOW_READ)
     return metres
 

@@ -11,6 +11,8 @@ from geocrash._notes import Notes
 from geocrash._projection import lonlat_mapping
 from geocrash._readers.tables.headers import column_key
 from geocrash._tracks.formats import table
+from geocrash._tracks.formats.altitude import altitude_columns
+from geocrash._tracks.formats.columns import usual_columns
 from geocrash._tracks.formats.common import as_scan
 from geocrash._tracks.options import TrackOptions
 
@@ -55,6 +57,11 @@ def z_header(frame: Any) -> str:
     axes = frame.crs.axis_info
     unit = {"metre": "_m", "foot": "_ft", "US survey foot": "_ft"}.get(axes[2].unit_name, "") if len(axes) > 2 else ""
     return f"z{unit}"
+
+
+def has_altitude_column(frame: Any, name: str, options: TrackOptions) -> bool:
+    scan = as_scan(attributes(frame), name, options)
+    return bool(altitude_columns(scan, usual_columns(scan, options), options, Notes()))
 
 
 def read(frame: Any, name: str, options: TrackOptions, notes: Notes) -> pl.LazyFrame:

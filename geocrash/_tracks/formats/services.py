@@ -66,20 +66,18 @@ def _inside(value: Any, *keys: str) -> Any:
 
 def _flightradar(flight: Record, points: list[Any]) -> list[Record | None]:
     shared = {
-        "flight_id": flight.get("fr24_id") or _inside(flight, "identification", "id"),
+        "fr24_id": flight.get("fr24_id") or _inside(flight, "identification", "id"),
         "icao24": _inside(flight, "aircraft", "identification", "modes") or _inside(flight, "aircraft", "hex"),
         "typecode": _inside(flight, "aircraft", "model", "code"),
     }
 
     def record(point: Record) -> Record:
-        feet = point.get("alt", _inside(point, "altitude", "feet"))
         return shared | {
             "callsign": point.get("callsign") or _inside(flight, "identification", "callsign"),
             "timestamp": point.get("timestamp", point.get("ts")),
             "lat": point.get("latitude", point.get("lat")),
             "lon": point.get("longitude", point.get("lon", point.get("lng"))),
-            "baro_altitude_ft": feet,
-            "on_ground": feet == 0,
+            "alt_ft": point.get("alt", _inside(point, "altitude", "feet")),
         }
 
     return [record(point) if isinstance(point, dict) else None for point in points]

@@ -12,9 +12,16 @@ from geocrash._notes import Notes, listed
 from geocrash._readers.tables.large import TableScan, scan_table
 from geocrash._readers.tables.typed_blocks import read_blocks
 from geocrash._tracks.formats import codes
-from geocrash._tracks.formats.altitude import AltitudeColumn, altitude_and_reference, altitude_columns, layout_of
+from geocrash._tracks.formats.altitude import (
+    GROUND,
+    AltitudeColumn,
+    altitude_and_reference,
+    altitude_columns,
+    layout_of,
+)
 from geocrash._tracks.formats.columns import IDENTITIES, columns_listed, find_columns, unread_evidence
-from geocrash._tracks.formats.common import is_blank, note_zone, number, own_name, with_text
+from geocrash._tracks.formats.common import is_blank, note_zone, own_name, with_text
+from geocrash._tracks.formats.hemispheres import degrees
 from geocrash._tracks.options import TrackOptions, how_to_name
 from geocrash._tracks.reading.rows import FACTS
 
@@ -60,7 +67,7 @@ def _plan(
     texts = [name for name in (*FACTS, "registration") if name in found]
     columns = [
         time.alias("time"),
-        *(number(scan, found[axis], kinds).alias(axis) for axis in ("lat", "lon")),
+        *(degrees(scan, axis, found[axis], kinds).alias(axis) for axis in ("lat", "lon")),
         _no_position(found, kinds),
         *altitude_and_reference(scan, altitudes, kinds),
         *_on_ground(scan, found, altitudes, kinds),
@@ -163,10 +170,10 @@ def _on_ground(
     scan: TableScan, found: dict[str, str], altitudes: list[AltitudeColumn], kinds: pl.Schema
 ) -> list[pl.Expr]:
     signs = [_is_yes(found["on_ground"], kinds[found["on_ground"]])] if "on_ground" in found else []
+    zeros = []
     for column in altitudes[:1]:
         if kinds[column.key] == pl.String:
-            signs.append(pl.col(column.key).is_in(["ground", "Ground", "GROUND", "gnd", "GND"]))
-        layout = layout_of(scan)
-        if layout and layout.name in ("Flightradar24", "readsb"):  # These, and programs that log them, write 0.
-            signs.append(scan.number(column.key) == 0)
-    return [pl.any_horizontal(signs).alias("on_ground")] if signs else []
+            signs.append(pl.col(column.key).is_in(GROUND))
+        if (layout := layout_of(scan)) and layout.zero_is_ground:
+            zeros.append((scan.number(column.key) == 0).alias("at_zero"))
+    return [pl.any_horizontal(signs).alias("on_ground"), *zeros] if signs else zeros

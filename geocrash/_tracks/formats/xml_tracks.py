@@ -48,7 +48,7 @@ def read(path: Path, options: TrackOptions, notes: Notes) -> pl.DataFrame:
         part=pl.lit(f"{path} ") + pl.col("part"),
         callsign=pl.col("flight").str.extract(_CALLSIGN),
         altitude=pl.when(has_heights).then(metres),
-        on_ground=has_heights & (metres == 0) & (not is_gpx),
+        at_zero=has_heights & (metres == 0) & (not is_gpx),
         blank=pl.col("lat").is_null() & pl.col("lon").is_null(),
     ).collect()
 

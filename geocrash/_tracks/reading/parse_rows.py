@@ -17,9 +17,10 @@ from geocrash._tracks.formats.recognise import read_file, says_synthetic
 from geocrash._tracks.options import REFERENCES, TrackOptions
 from geocrash._tracks.reading.labels import label_rows
 from geocrash._tracks.reading.pieces import Piece, reading
-from geocrash._tracks.reading.rows import NEW_LEG, ON_GROUND, Rows
+from geocrash._tracks.reading.rows import AT_ZERO, NEW_LEG, ON_GROUND, Rows
 
 LOWEST_M, HIGHEST_M = -1000.0, 30_000.0
+ALOFT_M = 150.0  # Flight levels that were read as feet stay below this.
 _EARLIEST, _LATEST = 0.0, 4_102_444_800.0  # 1970 and 2100
 Bounds = tuple[float, float, float, float]  # west, south, east, north
 Marks = NDArray[np.int8]
@@ -82,10 +83,11 @@ def _rows(table: pl.DataFrame, options: TrackOptions, tally: Tally) -> Rows:
     else:
         keep, lat, mark = _sorted_out(table, labels, label, (time, lat, lon), mark, tally)
         time = np.where(keep, time, 0)
-    if np.fmin.reduce(altitude, initial=0) < LOWEST_M or np.fmax.reduce(altitude, initial=0) > HIGHEST_M:
-        absurd = (altitude < LOWEST_M) | (altitude > HIGHEST_M)
-        tally.counts.update(absurd_altitude=_count(absurd))
-        altitude = np.where(absurd, np.nan, altitude)
+    if _any(table, "at_zero"):
+        mark[_array(table, "at_zero", False) & ~np.isnan(lat)] |= AT_ZERO
+    altitude = possible_altitudes(altitude, tally.counts)
+    if _any(table, "bad_altitude"):
+        tally.counts.update(bad_altitude=int(table["bad_altitude"].sum()))
     if "altitude" in table.columns and (missing := table["altitude"].null_count()):
         tally.counts.update(no_altitude=missing if keep is None else _count(keep & np.isnan(altitude) & ~np.isnan(lat)))
     rows = Rows(
@@ -101,6 +103,17 @@ def _rows(table: pl.DataFrame, options: TrackOptions, tally: Tally) -> Rows:
     return rows if keep is None else rows.take(keep)
 
 
+def possible_altitudes(altitude: Floats, counts: Counter[str]) -> Floats:
+    """With NaN for those that no aircraft has. `counts` also learns whether any is as high as most flying."""
+    if np.fmin.reduce(altitude, initial=0) < LOWEST_M or np.fmax.reduce(altitude, initial=0) > HIGHEST_M:
+        absurd = (altitude < LOWEST_M) | (altitude > HIGHEST_M)
+        counts.update(absurd_altitude=_count(absurd))
+        altitude = np.where(absurd, np.nan, altitude)
+    highest = np.fmax.reduce(altitude, initial=0)
+    counts.update(above_sea=int(highest > 0), aloft=int(highest > ALOFT_M))
+    return altitude
+
+
 def _any(table: pl.DataFrame, flag: str) -> bool:
     return flag in table.columns and bool(table[flag].any())
 
@@ -111,8 +124,9 @@ def _is_spotless(table: pl.DataFrame, labels: pl.DataFrame, time: Floats, bounds
         return False
     west, south, east, north = bounds
     on_earth = west >= -180 and east <= 360 and south >= -90 and north <= 90
+    may_lack_fix = max(west, south) <= 0 and min(east, north) >= -1
     in_time = time.min() >= _EARLIEST and time.max() < _LATEST
-    return bool(on_earth and in_time and not (west <= 0 <= east and south <= 0 <= north) and labels["identified"].all())
+    return bool(on_earth and in_time and not may_lack_fix and labels["identified"].all())
 
 
 def _sorted_out(
@@ -127,7 +141,7 @@ def _sorted_out(
     time, lat, lon = numbers
     vehicle, identified, telling = (labels[name].to_numpy()[label] for name in ("vehicle", "identified", "telling"))
     timed = (time >= _EARLIEST) & (time < _LATEST)
-    blank = _array(table, "blank", False) | ((lat == 0) & (lon == 0))  # Receivers write 0, 0 when they have no fix.
+    blank = _array(table, "blank", False) | ((lat == lon) & ((lat == 0) | (lat == -1)))  # written for no fix
     placed = timed & ~blank & (np.abs(lat) <= 90) & (lon >= -180) & (lon <= 360)
     on_ground, stale = _array(table, "on_ground", False) | vehicle, _array(table, "stale", False)
     usable, bad = placed & ~on_ground & ~stale, ~placed & ~blank

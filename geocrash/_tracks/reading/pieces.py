@@ -80,8 +80,12 @@ def _of_file(number: int, path: Path, options: TrackOptions, batch_rows: int) ->
     elif _SHAPES.match(start):
         from geocrash._readers.shapes.dataset import read_features
 
-        notes = Notes(warnings=["Heights in the geometry of a GeoJSON, GeoPackage or shapefile are not read."])
+        notes = Notes()
         shapes = read_features(path, notes=notes, table=options.table_options)
+        if not frames.has_altitude_column(shapes, name, options):
+            notes.warn(
+                "Heights in the geometry of a GeoJSON, GeoPackage or shapefile are not read. Give them in a column."
+            )
         yield from _of_frame(
             Piece(number, name, 0, synthetic=says_synthetic(path), notes=notes), shapes, options, batch_rows
         )

@@ -18,6 +18,7 @@ FACTS = (
 _ARRAYS = ("time", "lon", "lat", "altitude", "reference", "mark")
 # Bits of a row's mark. Such rows are kept, even with no position, since they show where one flight ends.
 ON_GROUND, NEW_LEG = 1, 2
+AT_ZERO = 4  # Its format writes 0 both for the ground and for no altitude. Cleaning settles which.
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,9 @@ from geocrash._errors import InputError
 from geocrash._notes import Notes, listed
 from geocrash._problem.tracks.account import REASONS, Account
 from geocrash._projection import wrapped
-from geocrash._tracks.options import DEFAULT_GAP_S, how_to_name, how_to_set
-from geocrash._tracks.reading.parse_rows import HIGHEST_M, LOWEST_M, Bounds, Tally
+from geocrash._tracks.flights.cleaning import LOW_M
+from geocrash._tracks.options import DEFAULT_GAP_S, UNIT_CHOICES, how_to_name, how_to_set
+from geocrash._tracks.reading.parse_rows import ALOFT_M, HIGHEST_M, LOWEST_M, Bounds, Tally
 from geocrash._tracks.scanning.boxes import half_widths
 from geocrash._tracks.scanning.gaps import Gaps
 from geocrash._tracks.scanning.select_near import Job
@@ -22,7 +23,9 @@ from geocrash._tracks.scanning.select_near import Job
 # Unreadable rows are many beyond this share and this number, or beyond half. One file among others is allowed more.
 BAD_SHARE, BAD_ROWS, BAD_ROWS_IN_ONE_FILE = 0.05, 5, 50
 _ERRATIC_SHARE, _ERRATIC_ROWS = 0.25, 10
+_MIRROR_DEGREES = 5.0
 _SWAP = f"If latitude and longitude are swapped, use {how_to_set('swap_axes')}."
+_CHECK_UNIT = f"Check the unit, and give it with {how_to_set('altitude_unit', 'UNIT')}: {UNIT_CHOICES}."
 _SYNTHETIC = "These tracks are synthetic, in whole or in part: they were made up, not recorded."
 
 
@@ -131,6 +134,7 @@ def audit(
         notes.absorb(file.notes)
     if job.options.gap_s == DEFAULT_GAP_S and counts["lines"] < len(files):
         notes.default("gap", "10 min", "geocrash's own choice: a longer gap splits a flight.")
+    _check_signs(ends, files, totals.any_near, job, notes)
     _check_region(files, totals.any_near, job, notes)
     unseen = 0 if job.keeps_gaps else gaps.unseen  # An assessment says more of them.
     for message in [*_file_warnings(files), *_track_warnings(counts, account, unseen)]:
@@ -153,6 +157,30 @@ def _require_tracks(counts: Counter[str], files: list[Tally]) -> None:
 
 def _names(files: list[Tally]) -> str:
     return listed([Path(file.name).name for file in files], 3)
+
+
+def _check_signs(ends: pl.DataFrame, files: list[Tally], any_near: bool, job: Job, notes: Notes) -> None:
+    """A lost minus sign puts flights about the site's mirror image, with nothing else in that hemisphere."""
+    lonlat = ends.select("first_lon", "first_lat").to_numpy()
+    for axis, name, letter in ((0, "longitude", "W"), (1, "latitude", "S")):
+        sites = np.array([(site.lon, site.lat) for site in job.sites]).reshape(-1, 2)
+        # Near the line between two hemispheres, a mirror image is ordinary traffic.
+        if not len(sites) or np.ptp(np.sign(sites[:, axis])) or not 5 < np.abs(sites[:, axis]).min() < 165:
+            continue
+        mirrored = lonlat[lonlat[:, axis] * sites[0, axis] < 0]
+        mirrored[:, axis] *= -1
+        if not len(mirrored) or np.abs(mirrored[:, axis]).min() < np.abs(sites[:, axis]).min() / 2:
+            continue
+        is_about = (mirrored >= sites.min(axis=0) - _MIRROR_DEGREES) & (mirrored <= sites.max(axis=0) + _MIRROR_DEGREES)
+        if is_about.all(axis=1).mean() < 0.5:
+            continue
+        cause = (
+            f"{len(mirrored):,} flights lie far from the site, but would be near it if the {name} had the other sign"
+        )
+        remedy = f"Check the signs in the tracks and in the site's position: a {name} marked {letter} is negative."
+        if not any_near and len(mirrored) == len(ends):
+            raise InputError(cause, remedy, file=_names(files))
+        notes.warn(f"{cause}. {remedy}")
 
 
 def _check_region(files: list[Tally], any_near: bool, job: Job, notes: Notes) -> None:
@@ -195,7 +223,12 @@ def _file_warnings(files: list[Tally]) -> list[str]:
     if empty := [file for file in files if not file.counts["positions"]]:
         messages.append(f"{_names(empty)}: no positions. Check that the time observed does not count on them.")
     if flat := [file for file in files if file.counts["no_altitude"] > file.counts["positions"] / 2]:
-        messages.append(f"{_names(flat)}: most positions have no altitude, or one that is not a plain number.")
+        messages.append(f"{_names(flat)}: most positions have no altitude.")
+    if garbled := [file for file in files if file.counts["bad_altitude"]]:
+        count = sum(file.counts["bad_altitude"] for file in garbled)
+        messages.append(f"{_names(garbled)}: {count:,} altitudes cannot be read, and were taken as missing.")
+    if low := [file for file in files if file.counts["above_sea"] and not file.counts["aloft"]]:
+        messages.append(f"{_names(low)}: no altitude is over {ALOFT_M:,.0f} m. {_CHECK_UNIT}")
     if absurd := [file for file in files if file.counts["absurd_altitude"]]:
         messages.append(
             f"{_names(absurd)}: {sum(file.counts['absurd_altitude'] for file in absurd):,} altitudes "
@@ -221,6 +254,8 @@ def _track_warnings(counts: Counter[str], account: Account, unseen: int) -> list
         "If they are on the ground, give their types or a column on_ground.": counts["slow_tracks"],
         f"The altitude of {counts['leaping']:,} flights leaps by over 1,000 m and stays there, so part of it is wrong. "
         "It was kept as recorded.": counts["leaping"],
+        f"{counts['low_and_fast']:,} flights keep up over 290 kt and never rise above {LOW_M:,.0f} m, which is "
+        f"unlikely. {_CHECK_UNIT}": counts["low_and_fast"],
         f"{counts['unidentified']:,} positions have no identity, and were joined into flights by time and place "
         "alone.": counts["unidentified"],
         f"{counts['single']:,} of {account.flights:,} flights have only one position. Check the column that tells "

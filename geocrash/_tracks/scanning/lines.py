@@ -13,14 +13,17 @@ from geocrash._errors import InputError
 from geocrash._notes import Notes
 from geocrash._problem.tracks.trackset import UNKNOWN
 from geocrash._projection import GEOD, lonlat_mapping, wrapped
+from geocrash._readers.tables.large import TableScan
 from geocrash._tracks.flights.paths import Paths, interpolated
+from geocrash._tracks.flights.placeholders import placeholders
+from geocrash._tracks.flights.points import Points
 from geocrash._tracks.formats import frames
-from geocrash._tracks.formats.altitude import altitude_columns
+from geocrash._tracks.formats.altitude import AltitudeColumn, altitude_and_reference, altitude_columns
 from geocrash._tracks.formats.columns import usual_columns
 from geocrash._tracks.formats.common import as_scan, stated_unit
-from geocrash._tracks.options import REFERENCES, TrackOptions, how_to_set
+from geocrash._tracks.options import REFERENCES, UNIT_CHOICES, TrackOptions, how_to_set
 from geocrash._tracks.reading.labels import tidy
-from geocrash._tracks.reading.parse_rows import Tally, bounds_of
+from geocrash._tracks.reading.parse_rows import Tally, bounds_of, possible_altitudes
 from geocrash._tracks.reading.pieces import Piece, reading
 from geocrash._tracks.reading.rows import FACTS
 from geocrash._tracks.scanning.select_near import Findings, Job, select_near
@@ -44,6 +47,8 @@ def select_near_lines(piece: Piece, job: Job) -> tuple[Tally, Findings]:
         labels = _labels(table, found, frame, options, notes)
         time = _times(scan, paths, options)
         altitude, reference = _altitudes(scan, found, frame, paths, z, options, notes)
+    counts = Counter(read=len(z), positions=len(z), lines=1)
+    altitude = _filled(possible_altitudes(altitude, counts), paths, time)
     known = np.logical_or.reduceat(~np.isnan(altitude), paths.starts)
     facts = labels.select("identity", *(name for name in FACTS if name in labels.columns))
     facts = facts.with_columns(line=pl.int_range(len(frame)), takes_off=False, lands=False)
@@ -56,7 +61,6 @@ def select_near_lines(piece: Piece, job: Job) -> tuple[Tally, Findings]:
         and table["synthetic"].cast(pl.Boolean).any()
     )
     synthetic = bool(piece.synthetic or says_so or labels["synthetic"].any())
-    counts = Counter(read=len(z), positions=len(z), lines=1)
     tally = Tally(piece.source, piece.name, counts, bounds_of(paths.lon, paths.lat), None, synthetic, notes)
     return tally, select_near(paths, 1000 * time, facts, lambda near: (altitude, reference[near]), Counter(), job)
 
@@ -91,12 +95,13 @@ def _flown(paths: Paths) -> Floats:
     return np.cumsum([0.0, *GEOD.line_lengths(paths.lon, paths.lat)]) if len(paths.lon) else np.zeros(0)
 
 
-def _times(scan: Any, paths: Paths, options: TrackOptions) -> Floats:
-    """From the list in `times`, or else spread between `start_time` and `end_time` by the distance flown."""
-    if isinstance(scan.frame.collect_schema().get("times"), pl.List):
-        listed = scan.frame.select("times").collect().to_series()
-        if listed.dtype.inner.is_numeric() and np.array_equal(listed.list.len().to_numpy(), paths.counts):
-            return np.asarray(listed.explode().to_numpy(), dtype=float)
+def _times(scan: TableScan, paths: Paths, options: TrackOptions) -> Floats:
+    """From a list of times, or else spread between `start_time` and `end_time` by the distance flown."""
+    for key in ("times", "timestamps", "coordtimes"):
+        listed = _lists(scan, key) if key in scan.columns else None
+        if listed is not None and np.array_equal(listed.list.len().to_numpy(), paths.counts):
+            each = as_scan(listed.explode().to_frame(), scan.path, options)
+            return each.frame.select(each.time(key, options.timezone or "UTC")).collect().to_series().to_numpy()
     time = np.full(len(paths.lon), np.nan)
     ends: dict[str, Ints] = {"start_time": paths.starts, "end_time": paths.starts + paths.counts - 1}
     for key, at in ends.items():
@@ -108,23 +113,59 @@ def _times(scan: Any, paths: Paths, options: TrackOptions) -> Floats:
 def _altitudes(
     scan: Any, found: dict[str, str], frame: Any, paths: Paths, z: Floats, options: TrackOptions, notes: Notes
 ) -> tuple[Floats, pl.Series]:
-    """From the geometry, or else from a column that gives each flight one altitude."""
+    """From the geometry, or else from a column that gives each flight an altitude or a list of them."""
     reference = pl.lit(options.altitude_reference or UNKNOWN)
     is_ours = "altitude_reference" in scan.columns
     if is_ours:
-        stated = pl.col("altitude_reference").cast(pl.String)
-        reference = pl.when(stated.is_in(REFERENCES[:2])).then(stated).otherwise(reference)
+        own = pl.col("altitude_reference").cast(pl.String)
+        reference = pl.when(own.is_in(REFERENCES[:2])).then(own).otherwise(reference)
     if np.isnan(z).all() or "altitude" in found:
         z = np.full(len(z), np.nan)
         for column in altitude_columns(scan, found, options, notes)[:1]:
-            level = scan.frame.select(scan.number(column.key) * column.metres).collect().to_series().to_numpy()
-            z, reference = np.repeat(level, paths.counts), reference if is_ours else pl.lit(column.reference)
+            z = _of_vertices(scan, column, paths, options, notes)
+            reference = reference if is_ours else pl.lit(column.reference)
     else:
         metres = 1.0 if is_ours else {"z_m": 1.0, "z_ft": 0.3048}.get(frames.z_header(frame))
-        unit = options.metres_per_unit if metres is None else stated_unit(metres, "the GeoDataFrame", options, notes)
+        stated = options.stated_unit and options.stated_unit.metres
+        unit = stated if metres is None else stated_unit(metres, "the GeoDataFrame", options, notes)
         if unit is None:
             raise InputError(
-                "the unit of the lines' heights is not known", f"Give {how_to_set('altitude_unit', 'm')}, or ft."
+                "the unit of the lines' heights is not known",
+                f"Give it with {how_to_set('altitude_unit', 'UNIT')}: {UNIT_CHOICES}.",
             )
-        z = unit * (interpolated(z, _flown(paths), paths.starts) if np.isnan(z).any() else z)
+        z = unit * z
     return z, scan.frame.with_columns(reference=reference).select("reference").collect().to_series()
+
+
+def _lists(scan: TableScan, key: str) -> pl.Series | None:
+    """A column that holds a list for each line. From a file, each comes as the text of its JSON."""
+    column = scan.frame.select(key).collect().to_series()
+    if column.dtype == pl.String and column.str.starts_with("[").any():
+        items = column.str.strip_chars("[]").str.split(",")
+        return items.list.eval(pl.element().str.strip_chars(" \"'"))
+    return column if isinstance(column.dtype, pl.List) else None
+
+
+def _of_vertices(scan: TableScan, column: AltitudeColumn, paths: Paths, options: TrackOptions, notes: Notes) -> Floats:
+    listed, repeats = _lists(scan, column.key), paths.counts
+    if listed is not None:
+        lengths = listed.list.len().fill_null(0).to_numpy()
+        if (wrong := (lengths != paths.counts) & (lengths > 1)).any():
+            raise InputError(
+                f"the column {column.key} has {lengths[wrong][0]:,} altitudes for {paths.counts[wrong][0]:,} vertices",
+                "Give each line one altitude, or one for each vertex.",
+            )
+        scan = as_scan(listed.explode().to_frame(), scan.path, options)
+        repeats = np.repeat(np.where(lengths > 1, 1, paths.counts), np.maximum(lengths, 1))
+    read = scan.frame.select(altitude_and_reference(scan, [column], scan.frame.collect_schema())).collect()
+    if "bad_altitude" in read.columns and (count := read["bad_altitude"].sum()):
+        notes.warn(f"{count:,} altitudes in the column {column.key} cannot be read, and were taken as missing.")
+    return np.repeat(read["altitude"].to_numpy(), repeats)
+
+
+def _filled(altitude: Floats, paths: Paths, time: Floats) -> Floats:
+    """Missing altitudes, and numbers that stand for them, are taken from their neighbours."""
+    line = np.repeat(np.arange(len(paths.starts)), paths.counts)
+    points = Points(np.arange(len(line)), line, 1000 * time, paths.lon, paths.lat)  # type: ignore[arg-type]
+    altitude[placeholders(altitude, points)] = np.nan
+    return interpolated(altitude, _flown(paths), paths.starts) if np.isnan(altitude).any() else altitude
