@@ -22,6 +22,7 @@ from geocrash._tracks.reading.pieces import Piece, TrackInput
 from geocrash._tracks.reading.rows import FACTS
 from geocrash._tracks.scanning.audit import Totals, audit, by_file, require_readable
 from geocrash._tracks.scanning.batch_scan import Progress, batch_scan
+from geocrash._tracks.scanning.bridges import bridges
 from geocrash._tracks.scanning.echoes import find_echoes
 from geocrash._tracks.scanning.gaps import gaps_within_range, joins
 from geocrash._tracks.scanning.merging import covered_times, merged
@@ -137,6 +138,8 @@ def scan_flights(
     ends = ends[np.lexsort((ends["first_time"].to_numpy(), ends["identity"].to_numpy()))]
     tracks = _named(flights, ends).with_columns(stored_time="first_time")
     echoes = find_echoes(tracks, store)
+    if between := bridges(tracks, echoes, store, job):
+        found = {name: np.concatenate([values, between.found[name]]) for name, values in found.items()}
     flights, found = merged(tracks, found, echoes)
     gaps = gaps_within_range(ends, job)
     account, notes = audit(files, Totals(counts, days, any_near), ends, gaps, len(tracks) - len(flights), job)
@@ -160,6 +163,10 @@ def scan_flights(
     if not job.keeps_segments:
         (begin, end), leaders = covered_times(tracks, echoes), np.unique(echoes.leader, return_inverse=True)[1]
         stored = tracks.select(*_STORED, "has_altitude", flight=place[leaders], covered_from=begin, covered_to=end)
+        if between:
+            flight = place[leaders][between.stored["track"]]
+            legs = between.stored.with_columns(flight=flight, covered_from=np.inf, covered_to=np.inf)
+            stored = pl.concat([stored, legs.select(stored.columns)], how="vertical_relaxed")
     return Scanned(kept, found, across, account, any(file.synthetic for file in files), notes, stored)
 
 

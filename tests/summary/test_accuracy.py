@@ -99,6 +99,12 @@ def test_an_echo_counts_once():
     assert frequency(source(both_radars, "disk")) == close(frequency(source(own.to_pandas(), "disk", False)), 0.01)
 
 
+def test_the_leg_between_two_tracks_of_one_aircraft_is_flown():
+    whole = flight(count=60, aircraft="dot", track_id=["1"] * 30 + ["2"] * 30).drop("icao24")
+    halves = pl.concat([whole[:28], whole[32:]]).to_pandas()
+    assert frequency(source(halves, "exponential")) == close(RATE * AREA / 2000 * np.exp(-1), 0.005)
+
+
 def test_short_legs_that_stand_for_their_neighbours_keep_the_total(monkeypatch):
     """As in a year of tracks, where one leg in several is binned."""
     monkeypatch.setattr(building, "_FINEST_STEP", building._COARSEST_STEP)

@@ -44,15 +44,70 @@ def test_radar_tracks_merge_but_formations_do_not(second, apart, flights, tmp_pa
     assert flown_metres(tracks) == close(flights * 38_000, 1e-3)
 
 
-@pytest.mark.parametrize(
-    ("first", "second", "missed"), [(slice(12), slice(8, 20), 0), (slice(10), slice(10, 20), 2000)]
-)
-def test_a_flight_handed_to_the_next_radar_is_flown_once(first, second, missed, tmp_path):
+@pytest.mark.parametrize(("first", "second"), [(slice(12), slice(8, 20)), (slice(10), slice(10, 20))])
+def test_a_flight_handed_to_the_next_radar_is_flown_once(first, second, tmp_path):
     text = radar((flight()[first], "AAA", 1, "TEST1", ""), (flight()[second], "BBB", 7, "TEST1", ""))
     (tmp_path / "day.txt").write_text(text, "utf-8")
     tracks = scanned(tmp_path)
-    assert (len(tracks), flown_metres(tracks)) == (1, close(38_000 - missed, 1e-3))
+    assert (len(tracks), flown_metres(tracks)) == (1, close(38_000, 1e-3))
     assert (np.diff(tracks.start_time) > 0).all()
+
+
+@pytest.mark.parametrize("code", ["1200", "4322"])
+@pytest.mark.parametrize("resumes", [10, 13])
+def test_a_track_that_goes_on_under_a_new_number_and_code_is_one_flight(code, resumes, tmp_path):
+    text = radar((flight()[:10], "AAA", 1, "", code), (flight()[resumes:], "AAA", 2, "TEST1", "4321"))
+    (tmp_path / "day.txt").write_text(text, "utf-8")
+    assert nearest(tmp_path).table["callsign", "distance_m"].rows() == [("TEST1", close(1000, 2e-3))]
+    assert flown_metres(scanned(tmp_path)) == close(38_000, 1e-3)
+
+
+@pytest.mark.parametrize(
+    "other", [flight(miss=1500.0), flight(heading=40), flight(start=NOON + 20), flight(altitude_m=3300.0)]
+)
+def test_a_track_that_begins_off_the_course_of_one_that_ends_is_another_flight(other):
+    tables = [flight(track_id="1")[:10], other.with_columns(track_id=pl.lit("2"))[10:]]
+    assert len(scanned(pl.concat(tables).drop("icao24"))) == 2
+
+
+def test_only_one_of_a_formation_goes_on_from_a_track():
+    tables = [flight(track_id="1")[:10], flight(track_id="2")[10:], flight(track_id="3", miss=1100.0)[10:]]
+    assert len(scanned(pl.concat(tables).drop("icao24"))) == 2
+
+
+def test_a_nameless_track_between_two_named_ones_is_flown(tmp_path):
+    parts = [(flight()[:7], 1, "TEST1"), (flight()[7:13], 2, ""), (flight()[13:], 3, "TEST1")]
+    (tmp_path / "day.txt").write_text(radar(*((rows, "AAA", n, name, "") for rows, n, name in parts)), "utf-8")
+    tracks = scanned(tmp_path)
+    assert (len(tracks), flown_metres(tracks)) == (1, close(38_000, 1e-3))
+
+
+def test_a_callsign_that_is_given_in_mid_flight():
+    assert len(scanned(flight(callsign=["VFR"] * 10 + ["N1AB"] * 10).drop("icao24"))) == 1
+
+
+@pytest.mark.parametrize("name", [{"callsign": "VFR"}, {"callsign": "CLUB1"}, {"callsign": None}, {"hex": "000000"}])
+@pytest.mark.parametrize("lag", [0, 2])
+@pytest.mark.parametrize("heading", [0, 90, 180])
+def test_aircraft_under_one_name_are_told_apart_by_their_motion(name, lag, heading):
+    course = {"count": 40, "step": 5.0, "speed": 50.0} | name
+    other = flight(miss=2500.0, heading=heading, start=NOON + lag, altitude_m=3300.0, **course)
+    table = pl.concat([flight(**course), other]).drop("icao24")
+    tracks = scanned(table)
+    assert (len(tracks), flown_metres(tracks)) == (2, close(2 * 39 * 250, 1e-6))
+    assert nearest(table).table["distance_m"].sort().to_list() == close([1000, 2500], 1e-4)
+    assert warned(tracks, "--column flight=HEADER")
+
+
+def test_a_column_of_operations_tells_flights_apart():
+    tables = [flight(callsign="VFR", miss=1000.0 + 50 * n, **{"Operation No": n}) for n in range(3)]
+    assert scanned(pl.concat(tables).drop("icao24")).flight.tolist() == ["0", "1", "2"]
+
+
+def test_one_noisy_aircraft_under_a_shared_name_stays_one():
+    seconds, noise = np.arange(0, 900, 5.0), np.random.default_rng(1).normal(0, 40, (2, 180))
+    orbit = along(seconds, 1500 * np.cos(seconds / 30) + noise[0], 1500 * np.sin(seconds / 30) + noise[1])
+    assert len(scanned(orbit.drop("icao24").with_columns(callsign=pl.lit("VFR")))) == 1
 
 
 def test_an_echo_adds_only_what_its_aircraft_lacks():

@@ -14,6 +14,7 @@ from geocrash._problem.tracks.trackset import HELICOPTER, UNKNOWN
 from geocrash._tracks.flights import legs
 from geocrash._tracks.flights.altitude_spikes import altitude_spikes
 from geocrash._tracks.flights.classes import BY_CALLSIGN, first_guess, with_all_facts
+from geocrash._tracks.flights.crowds import part_crowds
 from geocrash._tracks.flights.fixed_targets import fixed_tracks
 from geocrash._tracks.flights.jumps import detours, lone, untangle
 from geocrash._tracks.flights.paths import facts
@@ -45,9 +46,12 @@ def clean(rows: Rows, run: Ints, options: TrackOptions) -> Cleaned:
     for column in ("airframe", "part"):
         if column in rows.labels.columns:
             points = legs.part_namesakes(points, rows, column)
+    before = len(points)
+    points, counts["crowds"] = part_crowds(points, rows, options.gap_s)
+    strays = before - len(points)
     points = _without_repeats(points, counts)
 
-    before = len(points)
+    before = len(points) + strays
     points, counts["jumps"] = untangle(points, options.gap_s)
     if len(found := detours(points)):
         # A late receiver makes many detours in a row, so only the lone ones go before its points are sought.

@@ -13,7 +13,7 @@ from geocrash._tracks.flights.aircraft_types import is_type
 from geocrash._tracks.formats import codes
 from geocrash._tracks.formats.table import YES
 from geocrash._tracks.options import TrackOptions, how_to_name
-from geocrash._tracks.reading.rows import FACTS
+from geocrash._tracks.reading.rows import FACTS, NO_NAMES
 
 UNIDENTIFIED = "unidentified"
 _IDENTITIES = ("track", "flight", "icao24", "callsign", "registration")
@@ -43,7 +43,7 @@ def label_rows(table: pl.DataFrame, options: TrackOptions, notes: Notes) -> tupl
 
 
 def tidy(texts: pl.DataFrame, options: TrackOptions, notes: Notes) -> pl.DataFrame:
-    """`identity`, the facts that are there, and four flags: identified, telling, vehicle and synthetic."""
+    """`identity`, the facts that are there, and the flags of `_derived`."""
     labels = texts.select(_tidied(name) for name in texts.columns)
     if "aircraft" in labels.columns:
         labels = _with_classes(labels, options)
@@ -61,6 +61,8 @@ def _derived(have: tuple[str, ...]) -> list[pl.Expr]:
     identity = pl.coalesce(map(column, _IDENTITIES))
     flags = {
         "identified": identity.is_not_null(),
+        "nameless": identity.is_null() | identity.str.to_uppercase().is_in(NO_NAMES),
+        "by_callsign": identity == column("callsign"),
         # Whether a row is worth keeping for its label alone.
         "telling": pl.coalesce(column(name) for name in FACTS if name not in ("flight", "icao24")).is_not_null(),
         "vehicle": column("category").is_in(_SURFACE_CATEGORIES),

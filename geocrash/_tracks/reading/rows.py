@@ -15,6 +15,11 @@ FACTS = (
     *("flight", "icao24", "callsign", "aircraft"),
     *("type_code", "category", "user_class", "engine", "weight_class", "military"),
 )
+# What stands in for a callsign or an address, and so is borne by many aircraft.
+NO_NAMES = (
+    *("VFR", "IFR", "SVFR", "DVFR", "-", "-1", "NA", "NONE", "UNK", "UNKN", "UNKNOWN"),
+    *("BLOCKED", "PRIVATE", "ANONYMOUS", "NO CALLSIGN", "000000", "00000000", "@@@@@@@@"),
+)
 _ARRAYS = ("time", "lon", "lat", "altitude", "reference", "mark")
 # Bits of a row's mark. Such rows are kept, even with no position, since they show where one flight ends.
 ON_GROUND, NEW_LEG = 1, 2
@@ -23,7 +28,7 @@ AT_ZERO = 4  # Its format writes 0 both for the ground and for no altitude. Clea
 
 @dataclass(frozen=True)
 class Rows:
-    labels: pl.DataFrame  # `identity` and those FACTS that the files give
+    labels: pl.DataFrame  # `identity`, what kind of name that is, and those FACTS that the files give
     label: NDArray[np.int32]  # each row's place in `labels`
     time: Ints  # milliseconds since 1970, so that every spelling of a time gives the same number
     lon: Floats
@@ -54,7 +59,7 @@ def concat(parts: Sequence[Rows]) -> Rows:
     if len(parts) == 1:
         return parts[0]
     if not parts:
-        labels, none = pl.DataFrame(schema={"identity": pl.String}), np.empty(0)
+        labels, none = pl.DataFrame(schema={"identity": pl.String, "nameless": bool, "by_callsign": bool}), np.empty(0)
         small = none.astype(np.int8)
         return Rows(labels, none.astype(np.int32), none.astype(np.int64), none, none, none, small, small)
     offsets = np.cumsum([0, *(len(part.labels) for part in parts[:-1])], dtype=np.int32)

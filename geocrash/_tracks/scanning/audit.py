@@ -256,12 +256,17 @@ def _track_warnings(counts: Counter[str], account: Account, unseen: int) -> list
         "It was kept as recorded.": counts["leaping"],
         f"{counts['low_and_fast']:,} flights keep up over 290 kt and never rise above {LOW_M:,.0f} m, which is "
         f"unlikely. {_CHECK_UNIT}": counts["low_and_fast"],
+        "Several aircraft bear one name, and were told apart by their motion alone. If a column tells their flights "
+        f"apart, name it with {how_to_name('flight')}.": counts["crowds"],
         f"{counts['unidentified']:,} positions have no identity, and were joined into flights by time and place "
         "alone.": counts["unidentified"],
         f"{counts['single']:,} of {account.flights:,} flights have only one position. Check the column that tells "
         f"flights apart ({how_to_name('flight')}), and the gap: {longer_gap}.": counts["single"] > account.flights / 2,
         f"{counts['same_time']:,} positions share their time with another and were left out. Have the times lost "
-        "their seconds?": counts["same_time"] > counts["kept"] / 2,
+        f"their seconds? If several aircraft bear one name, name their flights' column with {how_to_name('flight')}.": counts[
+            "same_time"
+        ]
+        > counts["kept"] / 2,
         "Some times lie in 1970, so they may not count from that year. Distances are not affected if they are in "
         "seconds.": (account.first_day or "").startswith("1970"),
     }

@@ -13,6 +13,7 @@ import polars as pl
 from geocrash._arrays import Flags, Floats, Ints, ranges
 from geocrash._tracks.flights.aircraft_types import ADDRESS
 from geocrash._tracks.flights.points import length, offset
+from geocrash._tracks.reading.rows import NO_NAMES
 from geocrash._tracks.scanning.path_store import PathStore, StoredPaths
 
 
@@ -26,8 +27,9 @@ class _Limits(NamedTuple):
 # By what two tracks have in common. Only an address allows for much lag, or an aircraft in trail would be an echo.
 _SAME_ADDRESS, _SAME_NAME = _Limits(1000, 200, 120, 0), _Limits(1000, 200, 10, 0)
 _OTHER_SENSOR, _SAME_SPOT = _Limits(500, 120, 10, 0), _Limits(40, 35, 0, 20)
-_NO_NAMES = ("VFR", "IFR", "BLOCKED", "UNKNOWN", "00000000")
 _HAND_OVER_SECONDS, _FASTEST = 60.0, 350.0
+# A track goes on from another with no name in common only if it is where that one was heading, at the same velocity.
+_ON_COURSE_METRES, _ON_COURSE_HEIGHT, _ON_COURSE_SHARE, _COURSE_SECONDS = 250.0, 100.0, 0.3, 15.0
 _WEAK, _WEAKEST = 0.3, 0.16  # the share of those limits that holds where a name proves less
 _BRIEF_SECONDS, _MOST_NAMESAKES = 30.0, 3
 _SAMPLES, _AGREEING = 9, 7
@@ -55,7 +57,9 @@ class _Names(NamedTuple):
     type_code: Ints
     identity: Ints
     is_rebroadcast: Flags
-    is_generic: Flags  # Its name is borne by so many tracks at once that it names no aircraft, or is such as VFR.
+    is_generic: Flags  # Its name is borne by so many tracks at once that it names no aircraft.
+    first: Floats  # when the track begins
+    last: Floats
 
 
 def find_echoes(flights: pl.DataFrame, store: PathStore) -> Echoes:
@@ -74,13 +78,20 @@ def find_echoes(flights: pl.DataFrame, store: PathStore) -> Echoes:
             continue
         needed, places = np.unique([a, b], return_inverse=True)
         paths = store.read(flights["stored"].to_numpy()[needed], flights["points"].to_numpy()[needed], first[needed])
-        limits, proof = _limits(names, a, b, np.minimum(last[a], last[b]) - np.maximum(first[a], first[b]))
-        misfit = _misfit(paths, places.ravel()[: len(a)], places.ravel()[len(a) :], first[needed], last[needed], limits)
-        hands_over = _hand_over(flights, names, a, b) & (limits.metres == _SAME_NAME.metres)
-        misfit[hands_over], proof[hands_over] = 1, 1
+        limits, proof = _limits(names, a, b)
+        places = places.reshape(2, -1)
+        misfit = _misfit(paths, places[0], places[1], first[needed], last[needed], limits)
+        follows = np.flatnonzero(_may_hand_over(flights, names, a, b) & ~(misfit <= proof))
+        off_course = _off_course(paths, places[0, follows], places[1, follows], first[needed], last[needed])
+        is_named = (limits.metres == _SAME_NAME.metres) & (names.radar[a] > 0) & (names.radar[b] > 0)
+        off_course[(is_named & (_seconds_together(names, a, b) < 0))[follows]] = 0
+        # These rank after every echo, so that a track's own aircraft has the first claim on it.
+        goes_on = follows[off_course <= 1]
+        misfit[goes_on], proof[goes_on] = 1 + off_course[off_course <= 1], 2
         found.append(np.array([a, b, misfit])[:, misfit <= proof])
         unproven[b[(misfit <= 1) & (misfit > proof)]] = True
-    return Echoes(_leaders(np.concatenate(found, axis=1), names, len(flights)), rank, int(unproven.sum()))
+    leader = _leaders(np.concatenate(found, axis=1), names, len(flights))
+    return Echoes(leader, _outward(rank, leader, names), int(unproven.sum()))
 
 
 def _true_address() -> pl.Expr:
@@ -101,11 +112,11 @@ def _may_be_echoes(flights: pl.DataFrame) -> Flags:
 
 
 def _names(flights: pl.DataFrame) -> _Names:
-    squawk = pl.col("squawk").str.zfill(4)
+    squawk, callsign = pl.col("squawk").str.zfill(4), pl.col("callsign").str.to_uppercase()
     texts = {
         "address": _true_address(),
         "digits": pl.col("icao24").str.strip_prefix("~").replace("000000", None),
-        "callsign": pl.col("callsign").str.to_uppercase(),
+        "callsign": pl.when(~callsign.is_in(NO_NAMES)).then(callsign),
         "squawk": pl.when(squawk.str.contains(_DISCRETE_SQUAWK)).then(squawk),
         "aircraft": pl.col("aircraft"),
         # A rebroadcast comes from the radars on the ground, and so counts as one more radar.
@@ -120,9 +131,8 @@ def _names(flights: pl.DataFrame) -> _Names:
     }
     times = flights["first_time"].to_numpy(), flights["last_time"].to_numpy()
     is_generic = _is_crowded(numbers["digits"], *times) | _is_crowded(numbers["callsign"], *times)
-    is_generic |= flights["callsign"].str.to_uppercase().is_in(_NO_NAMES).fill_null(False).to_numpy()
     is_rebroadcast = flights["icao24"].str.starts_with("~").fill_null(False).to_numpy()
-    return _Names(**numbers, is_rebroadcast=is_rebroadcast, is_generic=is_generic)
+    return _Names(**numbers, is_rebroadcast=is_rebroadcast, is_generic=is_generic, first=times[0], last=times[1])
 
 
 def _is_crowded(name: Ints, first: Floats, last: Floats) -> Flags:
@@ -161,12 +171,19 @@ def _agree(numbers: Ints, a: Ints, b: Ints) -> Flags:
     return agree
 
 
+def _seconds_together(names: _Names, a: Ints, b: Ints) -> Floats:
+    """Negative for the pause between them."""
+    return np.asarray(np.minimum(names.last[a], names.last[b]) - np.maximum(names.first[a], names.first[b]))
+
+
 def _conflict(names: _Names, a: Ints, b: Ints) -> Flags:
-    other_name = (_differ(names.callsign, a, b) | _differ(names.squawk, a, b)) & ~_agree(names.digits, a, b)
+    # An aircraft may change its code, but has only one at a time.
+    other_code = _differ(names.squawk, a, b) & (_seconds_together(names, a, b) > 0)
+    other_name = (_differ(names.callsign, a, b) | other_code) & ~_agree(names.digits, a, b)
     return _differ(names.address, a, b) | _differ(names.aircraft, a, b) | _differ(names.type_code, a, b) | other_name
 
 
-def _limits(names: _Names, a: Ints, b: Ints, seconds_together: Floats) -> tuple[_Limits, Floats]:
+def _limits(names: _Names, a: Ints, b: Ints) -> tuple[_Limits, Floats]:
     """The limits for each pair, as arrays, and the share of them within which it is shown to be one aircraft."""
     named = (_agree(names.digits, a, b) | _agree(names.callsign, a, b)) & ~names.is_generic[a] & ~names.is_generic[b]
     same_code = _agree(names.squawk, a, b)
@@ -183,7 +200,7 @@ def _limits(names: _Names, a: Ints, b: Ints, seconds_together: Floats) -> tuple[
         3,
     )
     # A table that gives two ids says that there are two flights, and a radar that holds two targets says as much.
-    one_radar = by_radar & ~other_sensor & (seconds_together > _BRIEF_SECONDS) & (kind < 3)
+    one_radar = by_radar & ~other_sensor & (_seconds_together(names, a, b) > _BRIEF_SECONDS) & (kind < 3)
     two_ids = _differ(names.flight, a, b) & ~by_radar
     proof = np.select(
         [~(named | by_radar), two_ids | (one_radar & same_code & ~named), one_radar], [-1.0, _WEAKEST, _WEAK], 1.0
@@ -219,29 +236,63 @@ def _misfit(paths: StoredPaths, a: Ints, b: Ints, first: Floats, last: Floats, l
     return misfit
 
 
-def _hand_over(flights: pl.DataFrame, names: _Names, a: Ints, b: Ints) -> Flags:
-    """Whether one radar track begins where another has just ended in mid-air."""
+def _may_hand_over(flights: pl.DataFrame, names: _Names, a: Ints, b: Ints) -> Flags:
+    """Whether one track begins about where another has just ended in mid-air."""
     first = flights["first_time"].to_numpy()
     a, b = np.where(first[a] <= first[b], (a, b), (b, a))
     before, after = flights[a], flights[b]
     pause = (after["first_time"] - before["last_time"]).to_numpy()
     ends = (before["last_lon"], before["last_lat"], after["first_lon"], after["first_lat"])
     apart = length(*offset(*(column.to_numpy() for column in ends)))
-    is_radar = (names.radar[a] > 0) & (names.radar[b] > 0) & (names.identity[a] != names.identity[b])
+    may_be_one = (names.identity[a] != names.identity[b]) & ~_differ(names.flight, a, b)
+    follows = (pause > -_COURSE_SECONDS) & (names.last[b] > names.last[a])
     aloft = ~(before["lands"] | after["takes_off"]).to_numpy()
-    hands_over: Flags = is_radar & aloft & (pause > 0) & (apart <= _SAME_NAME.metres + _FASTEST * pause)
+    hands_over: Flags = may_be_one & aloft & follows & (apart <= _SAME_NAME.metres + _FASTEST * np.abs(pause))
     return hands_over
+
+
+def _off_course(paths: StoredPaths, a: Ints, b: Ints, first: Floats, last: Floats) -> Floats:
+    """How far the later of each pair is from going on as the earlier flew, as a share of the limits."""
+    a, b = np.where(first[a] <= first[b], (a, b), (b, a))
+    end, begin = paths.at(a, last[a]), paths.at(b, first[b])
+
+    def velocity(flight: Ints, since: Floats, until: Floats) -> Floats:
+        moved = offset(*paths.at(flight, since)[:2], *paths.at(flight, until)[:2])
+        return np.asarray(np.array(moved) / np.where(until > since, until - since, np.nan))
+
+    before = velocity(a, np.maximum(last[a] - _COURSE_SECONDS, first[a]), last[a])
+    after = velocity(b, first[b], np.minimum(first[b] + _COURSE_SECONDS, last[b]))
+    pause, mean = first[b] - last[a], (before + after) / 2
+    miss = length(*(np.array(offset(*end[:2], *begin[:2])) - mean * pause))
+    course = np.maximum(miss / _ON_COURSE_METRES, length(*(after - before)) / (_ON_COURSE_SHARE * length(*mean) + 1))
+    height = np.nan_to_num(np.abs(begin[2] - end[2])) / (_ON_COURSE_HEIGHT + 5 * np.abs(pause))
+    return np.asarray(np.maximum(course, height))
 
 
 def _leaders(matches: Floats, names: _Names, count: int) -> Ints:
     """Join the best fits first, and never so that one flight would have two addresses or two callsigns."""
     leader, groups = np.arange(count), dict[int, list[int]]()
-    for a, b in matches[:2, np.argsort(matches[2], kind="stable")].astype(int).T.tolist():
+    for first, second, misfit in matches[:, np.argsort(matches[2], kind="stable")].T.tolist():
+        a, b = int(first), int(second)
         ours, theirs = (groups.get(int(leader[each]), [each]) for each in (a, b))
-        if (
-            leader[a] != leader[b]
-            and not _conflict(names, np.repeat(ours, len(theirs)), np.tile(theirs, len(ours))).any()
-        ):
+        pairs = np.repeat(ours, len(theirs)), np.tile(theirs, len(ours))
+        # Of two aircraft that fly on from where one track ends, only one is that track's.
+        is_taken = misfit > 1 and (_seconds_together(names, *pairs) > _COURSE_SECONDS).any()
+        if leader[a] != leader[b] and not is_taken and not _conflict(names, *pairs).any():
             groups[int(leader[a])] = ours + theirs
             leader[theirs] = leader[a]
     return leader
+
+
+def _outward(rank: Ints, leader: Ints, names: _Names) -> Ints:
+    """Ranks under which an aircraft's better tracks never lie either side of a lesser one, and so never hide it."""
+    rank, chained = rank.copy(), np.flatnonzero(np.bincount(leader)[leader] > 2)
+    chained = chained[np.lexsort((rank[chained], leader[chained]))]
+    for group in np.split(chained, np.flatnonzero(np.diff(leader[chained])) + 1):
+        order, rest = group[:1], group[1:]
+        while len(rest):
+            pause = np.maximum(names.first[rest] - names.last[order].max(), names.first[order].min() - names.last[rest])
+            nearest = np.maximum(pause, 0).argmin()
+            order, rest = np.append(order, rest[nearest]), np.delete(rest, nearest)
+        rank[order] = rank[group]
+    return rank

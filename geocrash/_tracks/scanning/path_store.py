@@ -28,6 +28,7 @@ class PathStore:
     def add(self, records: Records) -> int:
         """Returns the place of the first."""
         with temporary_files():
+            self._file.seek(16 * self._count)
             self._file.write(records.data if len(records) else b"")
         self._count += len(records)
         return self._count - len(records)
