@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -13,7 +13,8 @@ from geocrash._models.fields import Field
 from geocrash._models.heights import GREATEST_HEIGHT, LOWEST_HEIGHT
 from geocrash._models.kernels import RingKernel
 from geocrash._models.laws import Empirical, Law
-from geocrash._problem.tracks.summary import RING_WIDTH, FlownCells, Tiling, TrackSummary, core
+from geocrash._problem.tracks.bends import Spiral
+from geocrash._problem.tracks.summary import RING_WIDTH, FlownCells, TrackSummary, core
 
 _PAIRS_AT_ONCE = 100_000  # keeps the arrays in the processor's cache
 _LOOKUPS_A_RING = 16
@@ -73,16 +74,15 @@ class SummaryScatter(Field):
     is_gridded: bool  # So many points of the site are wanted that they are read from a grid.
     key: Hashable
 
-    def _levels(self, tiling: Tiling) -> Iterator[_Level]:
-        cells: FlownCells = self.summary.cells[tiling]
+    def _levels(self, cells: FlownCells, stretched_width: float | None = None) -> Iterator[_Level]:
         cells = cells.take(self.kinds[cells.kind])
         for level in np.unique(cells.level):
             own = cells.take(cells.level == level)
             heights = np.clip(own.altitude - np.float32(self.elevation), LOWEST_HEIGHT, GREATEST_HEIGHT)
-            weights = own.length
-            if self.width and tiling == "site_heights":
+            weights = np.abs(own.length)
+            if stretched_width:
                 # The width is stretched too, which is wrong, so the cells that it matters to set the scale.
-                weights = weights * (1 + np.hypot(own.x, own.y) / self.width) ** -3
+                weights = weights * (1 + np.hypot(own.x, own.y) / stretched_width) ** -3
             scale = self.scale or float(np.average(heights, weights=weights))
             stretch = np.ones_like(heights) if self.scale else np.float32(scale) / heights
             yield _Level(scale, own.x, own.y, stretch, own.length, own.side)
@@ -93,7 +93,12 @@ class SummaryScatter(Field):
     @cached_property
     def _site_levels(self) -> list[tuple[_Level, _Lookup]]:
         found, site = [], self.summary.site_radius
-        for level in self._levels("site" if self.scale else "site_heights"):
+        cells = self.summary.cells["site" if self.scale else "site_heights"]
+        levels = [(level, self.width) for level in self._levels(cells, self.width)]
+        if self.width and (bends := self.summary.bends_for(self.width)):
+            bends = bends._replace(level=0 * bends.level) if self.scale else bends
+            levels += [(level, Spiral(site, self.width).blur) for level in self._levels(bends)]
+        for level, width in levels:
             own_core = core(site, None if self.scale else level.scale)
             # A smooth law needs no blur to hide the cells.
             step = RING_WIDTH / (2 if self.law.is_smooth else 1)
@@ -102,15 +107,13 @@ class SummaryScatter(Field):
             near = (np.hypot(level.x, level.y) - site) * level.stretch <= edges[-1]
             if near.any():
                 within = _Level(level.scale, *(column[near] for column in level[1:]))
-                found.append((within, _Lookup(RingKernel(edges, self.width), own_core, step)))
+                found.append((within, _Lookup(RingKernel(edges, width), own_core, step)))
         return found
 
     @cached_property
     def _tables(self) -> list[Floats]:
         """Each from a kernel of its own, so that the rays of all the levels are never held at once."""
-        fresh = (
-            (level, own._replace(kernel=RingKernel(own.kernel.edges, self.width))) for level, own in self._site_levels
-        )
+        fresh = ((level, own._replace(kernel=replace(own.kernel))) for level, own in self._site_levels)
         return [lookup.table(self.law, level.scale) for level, lookup in fresh]
 
     @staticmethod
@@ -138,7 +141,7 @@ class SummaryScatter(Field):
     def _map_grids(self) -> list["_Raster"]:
         """One for each size of cell, which is finer for crashes that travel less far."""
         reach, grids = self.reach + math.hypot(*self.offset), dict[float, Floats]()
-        for level in self._levels("map" if self.scale else "map_heights"):
+        for level in self._levels(self.summary.cells["map" if self.scale else "map_heights"]):
             farthest = self._farthest(level.scale)
             detail = farthest / _CELLS_IN_A_RANGE / (4 if self.law.is_smooth else 1)
             wanted = max(detail, 2 * (reach + farthest) / _MOST_MAP_CELLS, _FINEST_MAP_CELL)
@@ -181,7 +184,7 @@ class SummaryScatter(Field):
             for rows in self._runs(level, len(points)):
                 places = np.minimum(lookup.places(level, points[rows]), len(table) - 1)
                 flown += np.bincount(places.ravel(), (weights[rows, None] * weight).ravel(), len(table))
-            own = lookup._replace(kernel=RingKernel(lookup.kernel.edges, self.width))
+            own = lookup._replace(kernel=replace(lookup.kernel))
             total += [own.table(Empirical((distance,)), level.scale) @ flown for distance in distances.tolist()]
         return np.asarray(np.maximum(total, 0)[which])
 

@@ -12,8 +12,10 @@ from geocrash._models.fields import Field, TrackScatter
 from geocrash._models.heights import GREATEST_HEIGHT, LOWEST_HEIGHT
 from geocrash._models.laws import Law
 from geocrash._models.summary_field import SummaryScatter
+from geocrash._notes import IN_PROPORTION
 from geocrash._problem.edges import Edges, edges_between
 from geocrash._problem.sources import Source
+from geocrash._problem.tracks.bends import Spiral
 from geocrash._problem.tracks.recorded import Group, Segments
 from geocrash._problem.tracks.summary import ELEVATION_SLACK, TrackSummary
 
@@ -103,6 +105,14 @@ class InCells:
     def _field(self, kinds: Flags, scale: float | None, elevation: float = 0.0) -> Field:
         source, flights = self.source, self.source.flights
         assert flights is not None
+        width = source.stated_width
+        is_near = width and flights.summarised_nearest(kinds) < Spiral(self._summary.site_radius, width).radius
+        if width and is_near and self._summary.bends_for(width) is None:
+            source.warn(
+                "the summary was not saved for this 'width', so the frequency may be too low or too high if tracks "
+                "turn or end near the site. Make it again from the tracks with 'geocrash summarise'.",
+                IN_PROPORTION,
+            )
         reach = max(source.valid_radius_m, 2 * self._summary.site_radius)
         # Only crashes that spread with the height give a density that is smooth across the site.
         is_gridded = scale is None and len(source.facility.footprints) > _MANY_FOOTPRINTS
@@ -112,7 +122,7 @@ class InCells:
             kinds,
             flights.offset,
             self.law,
-            source.stated_width,
+            width,
             scale,
             elevation,
             reach,

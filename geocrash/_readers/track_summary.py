@@ -6,6 +6,7 @@ import math
 import zipfile
 import zlib
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -58,6 +59,7 @@ class _Facts(pydantic.BaseModel):
     warnings: list[str]
     defaults: list[Default]
     cautions: list[str]
+    widths_m: list[Annotated[float, pydantic.Field(gt=0, allow_inf_nan=False)]] = []
 
 
 def is_summary(path: Path) -> bool:
@@ -101,9 +103,11 @@ def summary_bytes(summary: TrackSummary, inputs: Mapping[str, str]) -> bytes:
         warnings=list(map(str, summary.notes.warnings)),
         defaults=summary.notes.defaults,
         cautions=list(summary.cautions or ()),
+        widths_m=list(summary.bends),
     )
     members = {SUMMARY_MEMBER: facts.model_dump_json(indent=1).encode()}
-    for name, cells in summary.cells.items():
+    bends = ((f"bends_{number}", cells) for number, cells in enumerate(summary.bends.values()))
+    for name, cells in (*summary.cells.items(), *bends):
         np.save(table := io.BytesIO(), np.rec.fromarrays(cells, dtype=_COLUMNS), allow_pickle=False)
         members[f"{name}.npy"] = table.getvalue()
     return archive_bytes(members)
@@ -121,22 +125,26 @@ def read_summary(path: Path) -> TrackSummary:
                 )
             facts = _Facts.model_validate(written)
             cells = {name: _cells(archive.read(f"{name}.npy"), len(facts.kinds)) for name in TILINGS}
+            bends = {
+                width: _cells(archive.read(f"bends_{number}.npy"), len(facts.kinds), is_signed=True)
+                for number, width in enumerate(facts.widths_m)
+            }
     except InputError:
         raise
     except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError, OSError, RuntimeError):
         raise InputError("the summary is cut short or damaged", _COPY_AGAIN) from None
     if not facts.account.dropped.keys() <= REASONS.keys():
         raise InputError("the summary's account of its rows is damaged", _COPY_AGAIN)
-    return _summary(facts, cells, path.name)
+    return replace(_summary(facts, cells, path.name), bends=bends)
 
 
-def _cells(data: bytes, kinds: int) -> FlownCells:
+def _cells(data: bytes, kinds: int, *, is_signed: bool = False) -> FlownCells:
     stream = io.BytesIO(data)
     np.lib.format.read_magic(stream)
     shape, _, layout = np.lib.format.read_array_header_1_0(stream)
     table = np.frombuffer(data, _COLUMNS, offset=stream.tell())
     cells = FlownCells(*(np.ascontiguousarray(table[name]) for name in FlownCells._fields))
-    is_sound = all(np.isfinite(each).all() for each in cells) and bool((cells.length > 0).all())
+    is_sound = all(np.isfinite(each).all() for each in cells) and (is_signed or bool((cells.length > 0).all()))
     if (layout, shape) != (_COLUMNS, table.shape) or not is_sound or ((cells.kind < 0) | (cells.kind >= kinds)).any():
         raise ValueError("not a table of cells")
     if ((cells.side < 0) | (cells.side > 20_000)).any():

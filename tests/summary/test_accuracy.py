@@ -73,6 +73,43 @@ def test_a_steep_dive_from_a_slow_climb_keeps_the_tracks_width():
     assert found == close(RATE * AREA / MILE, 0.004)
 
 
+def ending_at(north):
+    """A flight that comes from the south, and is lost this far north of the site."""
+    seconds = np.arange(0, 400, 4.0)
+    return along(seconds, 0 * seconds, north - 100 * seconds[::-1], aircraft="dot")
+
+
+@pytest.mark.parametrize("north", [-300, 0, 400])
+def test_a_band_ends_square(north):
+    """Crashes travel 200 m at most, so all or none or, on the end itself, half of them can reach the site."""
+    model = {"name": "band", "range": "200 m"}
+    found = frequency(source(ending_at(north).to_pandas(), "band", model=model)) / (RATE * AREA / MILE)
+    assert abs(found - (np.sign(north) + 1) / 2) < 0.01
+
+
+@pytest.mark.parametrize("law", ["exponential", "disk"])
+def test_wide_circuits_about_the_site(law):
+    seconds = np.arange(0, 100, 4.0)
+    circuit = along(seconds, 900 * np.cos(seconds / 20), 500 + 600 * np.sin(seconds / 20), altitude_m=200.0)
+    summarised, exact = both(circuit.with_columns(aircraft=pl.lit("dot")).to_pandas(), law, {"width": "2 mi"})
+    assert summarised == close(exact, 0.01)
+
+
+def test_a_sample_of_the_flights_stands_for_the_bends_of_all(monkeypatch):
+    monkeypatch.setattr(building, "_NEAR_FLIGHTS", (10, 10))
+    flights = pl.concat(ending_at(300 + 5 * n).with_columns(icao24=pl.lit(f"a{n:05}")) for n in range(40))
+    found = frequency(source(flights.to_pandas(), "band", model={"name": "band", "range": "200 m"}))
+    assert found == close(40 * RATE * AREA / MILE, 0.01)
+
+
+def test_a_saved_summary_keeps_the_bends_of_its_own_width(tmp_path):
+    model = {"name": "band", "range": "200 m"}
+    saved = geocrash.summarise(site(source(ending_at(400).to_pandas(), "band", model=model)), tmp_path / "a.summary")
+    same, other = (assess(source(saved, "band", model=model, width=width)) for width in ("1 mi", "2 mi"))
+    assert same.frequency == close(RATE * AREA / MILE, 0.01)
+    assert ["not saved for this 'width'" in str(each.warnings) for each in (same, other)] == [False, True]
+
+
 @pytest.mark.parametrize("law", ["exponential", "disk"])
 def test_a_low_orbit_about_the_site(law):
     seconds = np.arange(0, 600, 4.0)

@@ -208,7 +208,7 @@ def test_a_lost_minus_sign_is_found(axis):
     lost = flight("a00002", site=site).with_columns(pl.col(axis).abs())
     with pytest.raises(InputError, match="had the other sign"):
         nearest(lost, sites=[site])
-    assert warned(nearest(pl.concat([flight(site=site), lost]), sites=[site]), "1 flights lie far from the site")
+    assert warned(nearest(pl.concat([flight(site=site), lost]), sites=[site]), "1 flights would be near the site")
 
 
 def test_minus_one_is_no_position():

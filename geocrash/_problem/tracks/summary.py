@@ -9,9 +9,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, get_args
 
+import numpy as np
+
 from geocrash._arrays import Flags, Floats, Ints, Texts
 from geocrash._notes import Notes
 from geocrash._problem.tracks.account import Account
+from geocrash._problem.tracks.bends import SampledFlight, Spiral, differences
 from geocrash._problem.tracks.trackset import Joins, TrackSet
 from geocrash._projection import Frame
 
@@ -83,6 +86,16 @@ class TrackSummary:
     samples: tuple[Thinned, ...] = ()  # the nearest first
     options: Mapping[str, object] = field(default_factory=dict)  # of a saved one: how its tracks were read
     cautions: tuple[str, ...] | None = None  # of a saved one: what its tracks were found to lack
+    near_flights: tuple[SampledFlight, ...] | None = None  # A saved summary has none,
+    bends: dict[float, FlownCells] = field(default_factory=dict)  # and so only the widths that it was saved with.
+
+    def bends_for(self, width: float) -> FlownCells | None:
+        """Signed lengths, already spread over the width, that make the tracks' bands of what the cells give."""
+        if width not in self.bends and self.near_flights is not None:
+            kind, level, x, y, height, length = differences(self.near_flights, Spiral(self.site_radius, width))
+            numbers = np.array([x, y, self.ground + height, length, 0 * length], np.float32)
+            self.bends[width] = FlownCells(kind.astype(np.int16), level.astype(np.int16), *numbers)
+        return next((cells for known, cells in self.bends.items() if math.isclose(known, width)), None)
 
 
 LOW_END_DISTANCE, LOW_END_HEIGHT = 8000.0, 600.0  # metres; geocrash's own choice

@@ -174,9 +174,7 @@ def _check_signs(ends: pl.DataFrame, files: list[Tally], any_near: bool, job: Jo
         is_about = (mirrored >= sites.min(axis=0) - _MIRROR_DEGREES) & (mirrored <= sites.max(axis=0) + _MIRROR_DEGREES)
         if is_about.all(axis=1).mean() < 0.5:
             continue
-        cause = (
-            f"{len(mirrored):,} flights lie far from the site, but would be near it if the {name} had the other sign"
-        )
+        cause = f"{len(mirrored):,} flights would be near the site if their {name} had the other sign"
         remedy = f"Check the signs in the tracks and in the site's position: a {name} marked {letter} is negative."
         if not any_near and len(mirrored) == len(ends):
             raise InputError(cause, remedy, file=_names(files))
@@ -263,10 +261,8 @@ def _track_warnings(counts: Counter[str], account: Account, unseen: int) -> list
         f"{counts['single']:,} of {account.flights:,} flights have only one position. Check the column that tells "
         f"flights apart ({how_to_name('flight')}), and the gap: {longer_gap}.": counts["single"] > account.flights / 2,
         f"{counts['same_time']:,} positions share their time with another and were left out. Have the times lost "
-        f"their seconds? If several aircraft bear one name, name their flights' column with {how_to_name('flight')}.": counts[
-            "same_time"
-        ]
-        > counts["kept"] / 2,
+        "their seconds? If several aircraft bear one name, name the column that tells their flights apart with "
+        f"{how_to_name('flight')}.": counts["same_time"] > counts["kept"] / 2,
         "Some times lie in 1970, so they may not count from that year. Distances are not affected if they are in "
         "seconds.": (account.first_day or "").startswith("1970"),
     }

@@ -12,6 +12,7 @@ import numpy as np
 import polars as pl
 
 from geocrash._arrays import Flags, Floats, Ints
+from geocrash._problem.tracks.bends import SAMPLE_RADIUS, SampledFlight
 from geocrash._problem.tracks.envelopes import ENVELOPES
 from geocrash._problem.tracks.summary import (
     LOW_END_DISTANCE,
@@ -36,6 +37,7 @@ _POINTS_AT_ONCE = 150_000
 # A bit is this share of its distance long. The more that a kind has flown, the better its errors cancel.
 _FINEST_STEP, _COARSEST_STEP, _STEP_A_ROOT_POINT = 0.003, 0.08, 1e-5
 _SAMPLE_RADII, _SAMPLE_POINTS = (60_000.0, math.inf), 30_000
+_NEAR_FLIGHTS, _NEAR_POINTS = (100, 800), 250_000  # the fewest and the most
 
 
 class Wanted(NamedTuple):
@@ -76,6 +78,7 @@ def summarise(
                 tilings.add(*each)
         np.minimum.at(kinds.nearest, kind, nearest)
         samples = tuple(_sample(scan, store, nearest, wanted.frame, radius) for radius in _SAMPLE_RADII)
+        near_flights = tuple(_near_flights(scan, store, nearest, kind, wanted))
     return TrackSummary(
         wanted.frame,
         wanted.site_radius,
@@ -89,6 +92,7 @@ def summarise(
         int(is_low.sum()),
         scan.joins,
         samples,
+        near_flights=near_flights,
     )
 
 
@@ -133,6 +137,30 @@ def _sample(scan: Scanned, store: PathStore, nearest: Floats, frame: Frame, radi
     paths = store.read(*(flights[name].to_numpy() for name in ("stored", "points", "stored_time")))
     tracks = track_set(scan._replace(flights=flights, found=_segments(paths, frame, radius)))
     return Thinned(radius, len(near) / max(len(chosen), 1), tracks)
+
+
+def _near_flights(
+    scan: Scanned, store: PathStore, nearest: Floats, kind: Ints, wanted: Wanted
+) -> Iterator[SampledFlight]:
+    """All the flights or, of many, a sample that favours those that come nearest."""
+    near = np.flatnonzero(nearest <= SAMPLE_RADIUS)
+    if not len(near):
+        return
+    near = near[np.lexsort((nearest[near], kind[near]))]
+    most = min(np.clip(_NEAR_POINTS / scan.flights["points"].to_numpy()[near].mean(), *_NEAR_FLIGHTS), len(near))
+    chance = (1 + nearest[near] / (2 * wanted.site_radius)) ** -2.0
+    for _ in range(30):  # What the certain ones cannot take goes to the rest.
+        chance = np.minimum(chance * most / chance.sum(), 1)
+    chance = chance if most < len(near) else np.ones(len(near))
+    is_chosen = np.diff(np.floor(np.cumsum(chance) + 0.5), prepend=0) > 0
+    chosen, chance = near[is_chosen], chance[is_chosen]
+    paths = store.read(*(scan.flights[name].to_numpy()[chosen] for name in ("stored", "points", "stored_time")))
+    legs = legs_of(paths, wanted.frame)
+    points = np.column_stack([legs.x, legs.y, paths.records[:, 3] - wanted.ground])
+    for first, count, own_kind, own_chance in zip(paths.starts, paths.counts, kind[chosen], chance, strict=True):
+        at = np.arange(first, first + count - 1)
+        if len(at := at[(legs.distance[at] <= SAMPLE_RADIUS) & (legs.length[at] > 0.01)]):
+            yield SampledFlight(int(own_kind), 1 / own_chance, points[np.column_stack([at, at + 1])].astype(float))
 
 
 def _segments(paths: StoredPaths, frame: Frame, radius: float) -> NamedArrays:
