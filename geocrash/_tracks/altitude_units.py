@@ -10,6 +10,7 @@ from geocrash._units import FOOT
 class AltitudeUnit(NamedTuple):
     base: float | None = None  # metres, if a unit is named
     factor: float = 1.0
+    is_unclear: bool = False  # The words may hold some other factor.
 
     @property
     def metres(self) -> float | None:
@@ -51,7 +52,7 @@ def split_unit(key: str) -> tuple[str, AltitudeUnit]:
     units -= {FEET} if FLIGHT_LEVELS in units and factors == [100] else set()  # as in "Flight level (100 ft)"
     stem, unit = "_".join(text.split()), next(iter(units), AltitudeUnit())
     if len(units) > 1 or len({*factors, unit.factor} - {1}) > 1 or re.search(_UNCLEAR, re.sub(_DATUMS, "", text)):
-        return stem, AltitudeUnit()
+        return stem, AltitudeUnit(is_unclear=True)
     return stem, unit._replace(factor=max([unit.factor, *factors]))
 
 

@@ -67,6 +67,11 @@ def test_an_unclear_unit_is_asked_for(header, advice, unit, value):
     assert found == close(12_000 * FOOT, 1e-12)
 
 
+def test_a_plain_unit_does_not_hide_an_unclear_factor():
+    found = nearest(headed("Altitude (10 m)", 300), columns={"altitude": "Altitude (10 m)"}, altitude_unit="m")
+    assert warned(found, "If its header gives a factor")
+
+
 @pytest.mark.parametrize(("header", "value", "unit"), [("alt_ft", 120, "FL"), ("alt_m", 900, "ft"), ("FL", 12e3, "ft")])
 def test_a_unit_that_contradicts_the_header_is_not_passed_over(header, value, unit):
     with pytest.raises(InputError, match="contradicts"):

@@ -175,7 +175,12 @@ def _reference_of(key: str, layout: KnownTable | None) -> str | None:
 def _unit(scan: TableScan, key: str, options: TrackOptions, notes: Notes) -> float | None:
     """From the header, or else the option, or else the layout."""
     own, stated, layout = split_unit(key)[1], options.stated_unit, layout_of(scan)
-    if own != AltitudeUnit():
+    if own.is_unclear and stated and stated.factor == 1:
+        notes.warn(
+            f"The column {key} was read in {options.altitude_unit}, as asked. If its header gives a factor, put that "
+            f'in the unit too, as in "25 {options.altitude_unit}".'
+        )
+    if own.base or own.factor != 1:
         if stated and not _fits(own, stated, scan, key):
             _contradicted(key, own, options, notes)
         return own._replace(base=own.base or (stated and stated.base)).metres
