@@ -1,12 +1,11 @@
 """`nearby` and `rank` on the national files, which the environment variable GEOCRASH_AVIATION must name a folder of."""
 
-import os
 import subprocess
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from harness import Bench, Row, at_most, geocrash, under_a_gigabyte
+from harness import Bench, Row, at_most, geocrash, national_files, under_a_gigabyte
 
 ISLAND = "40.153,-76.725"
 RECORD = """format = 1
@@ -38,10 +37,8 @@ def ranked(bench: Bench, site: Path, count: int, what: str) -> Row:
 def run(bench: Bench) -> Iterator[Row]:
     (record := bench.folder / "record.toml").write_text(RECORD, encoding="utf-8")
     yield ranked(bench, record, 20_000, "the crash record")
-    if "GEOCRASH_AVIATION" not in os.environ:
+    if not (files := national_files()):
         return
-    names = ("*_CSV.zip", "NfdcFacilities.*", "*airspace*")
-    files = [path for name in names for path in Path(os.environ["GEOCRASH_AVIATION"]).glob(name)]
     data = [part for path in files for part in ("--data", path)]
     near, portal = bench.time(
         geocrash("nearby", "--at", ISLAND, *data), geocrash("assess", "--site", "north_portal", "--no-map"), repeats=3
