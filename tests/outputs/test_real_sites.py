@@ -46,7 +46,7 @@ def test_three_mile_island(cli, samples, tmp_path, visit):
     page = visit(tmp_path / "out" / "report.html")
     rows = [each.split("\t") for each in page.locator("#screening ~ table").first.locator("tr").all_inner_texts()]
     fates = {row[0].split()[0]: (row[2], row[4]) for row in rows[1:]}
-    assert fates["KMDT"] == ("2.61 mi", "Assessed in KMDT")
+    assert fates["KMDT"] == ("2.61 mi", "Assessed in KMDT, but not its military aircraft")
     assert fates["V469"] == ("overhead", "Assessed in V469, with example values")
     assert fates["R-5802E"][1] == "Out of the range of military_airspace, with example values"
     assert "crash record" in fates["PA95"][1]
