@@ -111,7 +111,7 @@ class _Trials:
             if isinstance(feature, Airport):
                 if feature not in airfields:
                     yield from self._at_airfield(placed(frame, feature), rows[0].sources_counting)
-            elif not rows[0].sources_counting and rows[0].is_left_out and (trial := self._trial(rows)):
+            elif rows[0].is_left_out and (trial := self._trial(rows)):
                 amount = trial[0].traffic_as(Traffic).yearly_amount(trial[0], None)
                 assert amount is not None
                 yield self._entry(near, "ordinary", amount, self._weighed(trial, near.clearance_m))

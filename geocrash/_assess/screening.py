@@ -9,7 +9,7 @@ import shapely
 from geocrash._assess.assessment import Assessment, Outcome, Screened, SourceResult
 from geocrash._models.traffic.kinds import Traffic
 from geocrash._notes import Notes
-from geocrash._problem.aviation import Airspace
+from geocrash._problem.aviation import Airport, Airspace
 from geocrash._problem.nearby import NearbyFeature, airport_features, features_near
 from geocrash._problem.published import NEARBY
 
@@ -83,7 +83,9 @@ def _fate(assessment: Assessment, feature: NearbyFeature) -> tuple[Outcome, tupl
     wanted = ((each.name, each.source.traffic_as(Traffic).published) for each in assessment.sources)
     if takers := tuple(name for name, own in wanted if own and not own.names and feature.kind in own.kinds):
         return "out of range", takers
-    records = tuple(each.name for each in assessment.sources if each.model.holds_past_crashes)
-    if records and feature.kind in ("airport", "heliport"):
-        return "past crashes only", records
+    if isinstance(airport := feature.feature, Airport):
+        records = tuple(
+            each.name for each in assessment.sources if each.model.has_past_crashes_at(each.source, airport)
+        )
+        return "past crashes only" if records else "not assessed", records
     return "not assessed", ()

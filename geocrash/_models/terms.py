@@ -133,7 +133,6 @@ class Model(Section):
     lists_every_route: ClassVar[bool] = False  # each is a term, even if it is out of range and adds nothing
     covers_airports: ClassVar[bool] = False
     takes_summary: ClassVar[bool] = False  # of tracks, in place of each flight
-    holds_past_crashes: ClassVar[bool] = False  # general aviation's, at the airports that no source assesses
     summary: ClassVar[str] = ""  # the method in a sentence or two, for the report
 
     @property

@@ -53,7 +53,7 @@ def grounds(assessment: Assessment) -> list[Qualifier]:
     if assessment.completeness is None or assessment.exceeds_threshold:
         return []
     if assessment.verdict == "incomplete":
-        return [Qualifier("Why incomplete", f"The assessment is incomplete. {why_incomplete(assessment)}", True)]
+        return [Qualifier("Missing", f"The assessment is incomplete. {why_incomplete(assessment)}", True)]
     return [Qualifier("Not counted", text)] if (text := why_below(assessment)) else []
 
 

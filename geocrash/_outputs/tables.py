@@ -64,7 +64,7 @@ def break_even(assessment: Assessment, most: int) -> Table[Any]:
             "name": feature_text(each),
             "clearance_m": each.clearance,
             "aircraft": aircraft_text(each),
-            "traffic": f"{rounded_text(each.traffic)} ({each.basis})",
+            "traffic": f"{rounded_text(each.traffic, 3)} ({each.basis})",
             "frequency_per_year": each.frequency,
             "break_even": break_even_text(each),
         }

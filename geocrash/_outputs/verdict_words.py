@@ -9,8 +9,9 @@ from geocrash._errors import cut
 from geocrash._notes import listed
 from geocrash._outputs.text import one_line
 from geocrash._outputs.wording import class_text, frequency_text, in_words, percent_text
+from geocrash._problem.standards import MILITARY
 
-_MOST_NAMED, _LONGEST = 3, 40
+_MOST_NAMED, _LONGEST = 3, 60
 _WORTH_NAMING = 0.05  # of all the frequency that was not counted
 _BASIS_WORDS = {"ordinary": "ordinary traffic", "known": "its known traffic", "example": "the example"}
 CREDIT_WORDS: dict[CreditKind, str] = {
@@ -21,9 +22,9 @@ CREDIT_WORDS: dict[CreditKind, str] = {
 }
 
 
-def rounded_text(count: float) -> str:
-    """To two digits, as in 730, 29,000 or 2.1 million."""
-    rounded = float(f"{count:.2g}")
+def rounded_text(count: float, digits: int = 2) -> str:
+    """As in 730, 29,000 or 2.1 million."""
+    rounded = float(f"{count:.{digits}g}")
     for size, word in ((1e9, "billion"), (1e6, "million")):
         if rounded >= size:
             return f"{rounded / size:g} {word}"
@@ -65,8 +66,10 @@ def _reasons(assessment: Assessment) -> Iterator[str]:
     if assessment.frequency + found.uncounted_frequency > assessment.threshold:
         added = _roughly(found.uncounted_frequency)
         yield f"Traffic that was not counted would add roughly {added} a year, and take the total over the threshold."
-        yield from (_matters_above(assessment, each) for each in main_uncounted(assessment))
-        yield "Give that traffic a source, and military movements a crash rate."
+        named = main_uncounted(assessment)
+        yield from (_matters_above(assessment, each) for each in named)
+        needs_rate = any(each.unit == "movements" and set(each.aircraft) & set(MILITARY) for each in named)
+        yield f"Count that traffic in a source{', with a crash rate for the military' if needs_rate else ''}."
 
 
 def main_uncounted(assessment: Assessment) -> list[BreakEven]:
@@ -80,7 +83,7 @@ def _matters_above(assessment: Assessment, entry: BreakEven) -> str:
     where = assessment.scene.length_text(entry.clearance) if entry.clearance else "overhead"
     return (
         f"{feature_text(entry)} ({where}) matters above {rounded_text(entry.break_even)} {entry.unit} a year of "
-        f"{aircraft_text(entry)}, and {_BASIS_WORDS[entry.basis]} is {rounded_text(entry.traffic)}."
+        f"{aircraft_text(entry)}, and {_BASIS_WORDS[entry.basis]} is {rounded_text(entry.traffic, 3)}."
     )
 
 

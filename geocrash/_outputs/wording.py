@@ -99,7 +99,9 @@ def outcome_text(row: Screened) -> str:
         "out of range": f"Out of the range of {sources}",
         "past crashes only": "No source of its own; in the crash record",
         "controlled airspace": "Controlled airspace, which is no flow of traffic",
-        "not assessed": f"Not assessed, since {sources} has no rate for it" if sources else "Not assessed",
+        "not assessed": f"Not assessed: the source {sources} has no rate for its movements"
+        if sources
+        else "Not assessed",
     }[row.outcome]
 
 

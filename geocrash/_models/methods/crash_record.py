@@ -37,7 +37,6 @@ class CrashRecord(Model):
         "and a smooth background."
     )
     equation: ClassVar = "fit to the crash record: runways, and a smooth background"
-    holds_past_crashes: ClassVar = True
     traffic: ClassVar = ("crash_record",)
 
     fit: FitValue = FitSpec()

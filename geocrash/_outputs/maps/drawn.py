@@ -76,7 +76,7 @@ def _structures(assessment: Assessment) -> Iterator[MapFeature]:
 def _airfields(assessment: Assessment) -> Iterator[MapFeature]:
     """Those nearby that no source covers."""
     for each in assessment.screening:
-        if each.is_left_out and (near := each.feature).kind in ("airport", "heliport"):
+        if each.has_no_source and (near := each.feature).kind in ("airport", "heliport"):
             values = {"name": f"{near.id} {near.name}", "identifier": near.id, "kind": near.kind}
             values |= {"distance_m": near.clearance_m, "outcome": outcome_text(each)}  # type: ignore[dict-item]
             yield MapFeature(shapely.transform(near.geometry, assessment.scene.frame.to_local), values)
