@@ -52,15 +52,13 @@ def conclusion(ranking: Ranking, table: Rows) -> str:
     below = f"{counts['below']:,} of {len(table):,} candidates are below"
     text = f"{below} the threshold of {frequency_text(threshold)} a year."
     if counts["incomplete"]:
-        text += f" For {counts['incomplete']:,} more the assessment is incomplete, so they may rank too well."
+        text += f" The assessment is incomplete for {counts['incomplete']:,} more, which may rank too well."
     credited = [each for each in ranking.outcomes if each.without_credits > 1.001 * each.frequency]
     if credited:
         most = max(1 - each.frequency / each.without_credits for each in credited)
         turned = sum(each.frequency <= threshold < each.without_credits for each in credited)
-        text += (
-            f" Credits take up to {percent_text(most)} off a candidate's total, and without them {turned:,} more would "
-            "exceed the threshold."
-        )
+        text += f" Credits take up to {percent_text(most)} off a candidate's total."
+        text += f" Without them, {turned:,} more would exceed the threshold." if turned else ""
     return text
 
 
