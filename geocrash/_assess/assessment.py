@@ -99,6 +99,12 @@ class SourceResult:
         return math.fsum(each.frequency for each in self.terms)
 
     @property
+    def families(self) -> set[str]:
+        """The usual classes that its aircraft are, or are like, whether or not any is in range."""
+        named = (name for name, _ in self.source.traffic_as(Traffic).classes_named())
+        return {family_of(self.source.fleet, name) for name in (*named, *(each.term.aircraft for each in self.terms))}
+
+    @property
     def by_structure(self) -> Floats:
         """The frequency for each of the facility's structures."""
         return sum((each.by_structure for each in self.terms), np.zeros(len(self.source.facility.structures)))

@@ -11,8 +11,7 @@ from geocrash._assess.assessment import Assessment, Screened, SourceResult
 from geocrash._assess.cautions import rough_frequency
 from geocrash._assess.findings import Basis, BreakEven
 from geocrash._assess.weighing import assess_source, density_of
-from geocrash._models.airports.movements import kind_of
-from geocrash._models.ordinary import FIGHTERS, GENERAL, listed_movements, unstated_at
+from geocrash._models.ordinary import FIGHTERS, GENERAL, Given, listed_movements, may_be_military, unstated_at
 from geocrash._models.terms import Term
 from geocrash._models.traffic.kinds import Traffic
 from geocrash._notes import Notes
@@ -24,6 +23,7 @@ from geocrash._problem.sources import Source, united
 from geocrash._problem.standards import AEROPLANES, MILITARY
 from geocrash._problem.tracks.trackset import HELICOPTER
 from geocrash._projection import LOCATION
+from geocrash._site.named.record import shipped_fit
 from geocrash._site.published import in_airspace
 from geocrash._site.reader import SiteReader
 from geocrash._site.trials import Trial, airfield_trial, airspace_trial, route_trial
@@ -109,18 +109,21 @@ class _Trials:
         for rows in self.nearest.values():
             near, feature = rows[0].feature, rows[0].feature.feature
             if isinstance(feature, Airport):
-                if feature not in airfields:
-                    yield from self._at_airfield(placed(frame, feature), rows[0].sources_counting)
-            elif rows[0].is_left_out and (trial := self._trial(rows)):
+                airfields.setdefault(feature, placed(frame, feature))
+            elif not self._is_counted(rows[0]) and (trial := self._trial(rows)):
                 amount = trial[0].traffic_as(Traffic).yearly_amount(trial[0], None)
                 assert amount is not None
                 yield self._entry(near, "ordinary", amount, self._weighed(trial, near.clearance_m))
-        distinct: list[Airfield] = []
+        typed: list[Airfield] = []
         for airfield in airfields.values():
-            if airfield.is_in_data or not any(map(airfield.is_same_as, distinct)):
-                distinct.append(airfield)
-                rows = self.nearest.get((airfield.airport.kind, airfield.airport.id), [])
-                yield from self._at_airfield(airfield, rows[0].sources_counting if rows else (), has_source=True)
+            if airfield.is_in_data or not any(map(airfield.is_same_as, typed)):
+                typed += [] if airfield.is_in_data else [airfield]
+                yield from self._at_airfield(airfield)
+
+    def _is_counted(self, row: Screened) -> bool:
+        """Of a route or an airspace. Its source may be one of dropped objects, or have only civil aircraft."""
+        own = (each for each in self.assessment.sources if each.name in row.sources)
+        return any(row.feature.kind == "airway" or may_be_military(each.families) for each in own)
 
     def _trial(self, rows: Sequence[Screened]) -> Trial | None:
         feature, facility = rows[0].feature.feature, self._facility_for(rows[0].feature.clearance_m)
@@ -132,37 +135,38 @@ class _Trials:
     @cached_property
     def military_ground(self) -> BaseGeometry | None:
         """Where the site's own areas count military flying, whatever the aviation data call that ground."""
-        fleet = self.facility.fleet
-        sources = (each for each in self.assessment.sources if each.kind == "area" and each.source.has("area"))
-        return united(
-            [
-                each.source.area.geometry
-                for each in sources
-                if any(family_of(fleet, own.term.aircraft) in MILITARY for own in each.terms)
-            ]
-        )
+        areas = (each for each in self.assessment.sources if each.kind == "area" and each.source.has("area"))
+        return united([each.source.area.geometry for each in areas if may_be_military(each.families)])
 
-    def _at_airfield(self, airfield: Airfield, sources: Sequence[str], has_source: bool = False) -> Iterator[BreakEven]:
-        """`sources` may count it by its place alone, as a typed runway does."""
-        results, fleet, airport = self.assessment.sources, self.facility.fleet, airfield.airport
-        flown = [each for result in results for each in result.movements if each.airfield.is_same_as(airfield)]
-        given = {kind_of(fleet, each.classes or [HELICOPTER]) for each in flown}
-        for result in (each for each in results if each.name in sources and not each.movements):
-            given |= {kind_of(fleet, [each.term.aircraft]) for each in result.terms}
+    def _given(self, airfield: Airfield) -> Iterator[Given]:
+        rows = self.nearest.get((airfield.airport.kind, airfield.airport.id))
+        for result in self.assessment.sources:
+            for each in (each for each in result.movements if each.airfield.is_same_as(airfield)):
+                families = [family_of(self.facility.fleet, name) for name in each.classes or [HELICOPTER]]
+                yield Given(families, each.per_year, each.is_stated, each.is_blanket)
+            if rows and result.name in rows[0].sources_counting and not result.movements:  # It types one runway.
+                yield from (Given([family], 0.0, is_stated=True) for family in result.families)
+
+    def _at_airfield(self, airfield: Airfield) -> Iterator[BreakEven]:
+        results, airport, given = self.assessment.sources, airfield.airport, list(self._given(airfield))
         is_in_record = any(each.model.has_past_crashes_at(each.source, airport) for each in results)
-        is_named = has_source or any(each.name in sources for each in results)
-        movements = unstated_at(airport, given if is_named else None, is_in_record=is_in_record)
+        past = shipped_fit(self.reader).estimate_for(airport) if given else None
+        movements = unstated_at(airport, given, is_in_record=is_in_record, past_movements=past.movements if past else 0)
+        if not airfield.is_in_data:  # Nothing is known of it but what its sources say.
+            movements = {}
         is_known = movements.items() <= listed_movements(airport).items()
+        unrated: dict[str, float] = {}
         for result in results:
             for each in (each for each in result.uncounted if each.airfield.is_same_as(airfield)):
-                name = _tried_as(family_of(fleet, each.classes[-1]) if each.classes else HELICOPTER)
-                movements[name] = movements.get(name, 0.0) + each.per_year
+                name = _tried_as(family_of(self.facility.fleet, each.classes[-1]) if each.classes else HELICOPTER)
+                unrated[name] = unrated.get(name, 0.0) + each.per_year
                 is_known &= not (each.is_stated and self.assessment.has_example_traffic(result, each.classes[0]))
-        if movements:
+        if movements := unrated | movements:
             clearance = airfield.geometry.distance(LOCATION)
             trial = airfield_trial(self.reader, self._facility_for(clearance), airfield, movements)
             amount = math.fsum(movements.values()), "movements"
-            yield self._entry(airfield, "known" if is_known else "ordinary", amount, self._weighed(trial, clearance))
+            entry = self._entry(airfield, "known" if is_known else "ordinary", amount, self._weighed(trial, clearance))
+            yield entry._replace(shares=tuple(movements[name] / amount[0] for name in entry.aircraft))
 
     def examples(self, result: SourceResult) -> Iterator[BreakEven]:
         source, traffic = result.source, result.source.traffic_as(Traffic)

@@ -13,10 +13,12 @@ from geocrash._assess.assessment import Assessment, Check, SourceResult
 from geocrash._assess.doubted_checks import doubts_of, levels_of, place_of
 from geocrash._errors import InputError, located
 from geocrash._keys.validation import dotted
+from geocrash._models.ordinary import may_be_military
 from geocrash._notes import Notes, count_text, remark, too_low
 from geocrash._problem.airfields import SAME_PLACE, family_of
 from geocrash._problem.facility import Facility
 from geocrash._problem.sources import Source
+from geocrash._problem.standards import AEROPLANES
 from geocrash._problem.tracks.geometry import crossing
 from geocrash._problem.tracks.recorded import RecordedFlights
 from geocrash._problem.tracks.trackset import HELICOPTER
@@ -68,8 +70,11 @@ def _stated(assessment: Assessment) -> Iterator[tuple[str, CheckSpec, SourceResu
 
 def _counts(result: SourceResult, kind: str) -> bool:
     """Whether the source has traffic of the sort that this kind of screen is about."""
-    classes = {family_of(result.source.fleet, each.term.aircraft) for each in result.terms if each.term.coefficient}
-    return HELICOPTER in classes if kind == "helicopter" and result.flights is not None else bool(classes)
+    families = {family_of(result.source.fleet, each.term.aircraft) for each in result.terms}
+    if kind == "helicopter":
+        has_own_class = result.flights is None and not families <= set(AEROPLANES)
+        return HELICOPTER in families or result.model.screen == "helicopter" or has_own_class
+    return may_be_military(families) if kind == "military_route" else bool(families)
 
 
 def _implied(assessment: Assessment) -> Iterator[Check]:
@@ -80,7 +85,9 @@ def _implied(assessment: Assessment) -> Iterator[Check]:
         for row in map(dict, result.model.screens(result.source)):
             name, passed, summary = (row.pop(key) for key in ("name", "passed", "summary"))
             terms = (each for source in assessment.sources for each in source.terms if each.term.feature == name)
-            is_counted = any(each.frequency for each in terms)
+            lost = (each for source in assessment.sources for each in source.uncounted)
+            uncounted = sum(each.per_year for each in lost if each.airfield.airport.id == name)
+            is_counted = any(each.frequency for each in terms) and uncounted <= row.get("movements", 0) / 2
             yield Check(f"{result.name}: {name}", result.model.name, passed, summary, row, is_counted)
         if result.name in stated:
             continue
@@ -122,11 +129,9 @@ def _stated_screen(
 def _flies_at(result: SourceResult, spec: CheckSpec, geometry: BaseGeometry) -> bool:
     """Whether a source stands for what a check with a place of its own screens. A region's traffic does not."""
     if result.flights is not None:
-        return result.frequency > 0
-    if result.geometry is None or result.kind == "regional":
+        return result.nearest is not None and result.nearest <= geometry.distance(LOCATION) + spec.required_distance
+    if result.geometry is None or result.kind == "regional" or (result.kind == "area" and spec.area is None):
         return False
-    if result.kind == "area":
-        return bool(result.geometry.area <= 2 * geometry.area and result.geometry.intersects(geometry))
     nearest = shapely.get_point(shapely.shortest_line(geometry, LOCATION), 0)
     return bool(result.geometry.distance(nearest) <= SAME_PLACE + (spec.width or 0) / 2)
 
@@ -156,7 +161,7 @@ def _screen(
     facility: Facility, name: str, kind: str, clearance: float, stated: float | None, is_counted: bool
 ) -> Check:
     required, origin = SCREENS[kind] if stated is None else (stated, "the site file")
-    text = facility.scene.length_text
+    text, clearance = facility.scene.length_text, 0.0 if clearance < 1e-6 else clearance
     what = kind.replace("_", " ")
     if clearance == 0 and kind == "helicopter":
         found = "A helicopter passes over the site"

@@ -25,6 +25,7 @@ class BreakEven(NamedTuple):
     traffic: float
     frequency: float  # that this traffic gives
     break_even: float  # the traffic at which the total reaches the threshold; infinite if no crash reaches the site
+    shares: tuple[float, ...] = ()  # of each class in the movements that were tried
 
     @property
     def is_counted(self) -> bool:
@@ -38,6 +39,7 @@ class BreakEven(NamedTuple):
             clearance_m=self.clearance,
             basis=self.basis,
             aircraft=list(self.aircraft),
+            shares=list(self.shares),
             unit=self.unit,
             traffic_per_year=self.traffic,
             frequency_per_year=self.frequency,

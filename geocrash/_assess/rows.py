@@ -56,6 +56,7 @@ class BreakEvenRow(TypedDict):
     clearance_m: float | None
     basis: str
     aircraft: list[str]
+    shares: list[float]
     unit: str
     traffic_per_year: float
     frequency_per_year: float

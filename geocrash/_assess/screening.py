@@ -9,11 +9,10 @@ import shapely
 from geocrash._assess.assessment import Assessment, Outcome, Screened, SourceResult
 from geocrash._models.traffic.kinds import Traffic
 from geocrash._notes import Notes
+from geocrash._problem.airfields import SAME_PLACE, placed
 from geocrash._problem.aviation import Airport, Airspace
 from geocrash._problem.nearby import NearbyFeature, airport_features, features_near
 from geocrash._problem.published import NEARBY
-
-_SAME_AIRPORT = 300.0  # metres from a runway to its airport's reference point
 
 
 def screen_nearby(assessment: Assessment, notes: Notes) -> tuple[Screened, ...]:
@@ -60,10 +59,11 @@ def _screened(assessment: Assessment, near: Iterable[NearbyFeature]) -> Iterator
 
 def _has_runway_of(result: SourceResult, feature: NearbyFeature) -> bool:
     """A runway that is typed into the site file has no identifier, so its airport is known by its place."""
-    if feature.kind != "airport" or not result.model.covers_airports or result.geometry is None:
+    airport, frame = feature.feature, result.source.scene.frame
+    if not isinstance(airport, Airport) or feature.kind != "airport" or not result.model.covers_airports:
         return False
-    point = shapely.transform(feature.geometry, result.source.scene.frame.to_local)
-    return bool(point.distance(result.geometry) <= _SAME_AIRPORT)
+    ground = [shapely.transform(feature.geometry, frame.to_local), placed(frame, airport).geometry]
+    return bool(shapely.dwithin(ground, result.geometry, SAME_PLACE).any())
 
 
 def _part_from(result: SourceResult, feature: NearbyFeature) -> float | None:

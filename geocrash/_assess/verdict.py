@@ -41,7 +41,7 @@ def _with_completeness(assessment: Assessment, entries: Sequence[BreakEven], che
 
 
 def _screened(assessment: Assessment, entries: Sequence[BreakEven]) -> Iterator[Screened]:
-    """Each row with its lowest break-even. A source that counts little of an airfield's traffic has not assessed it."""
+    """Each row with its lowest break-even. A source that counts little of a feature's traffic has not assessed it."""
     by_feature: dict[tuple[str, str], list[BreakEven]] = {}
     for each in entries:
         by_feature.setdefault((each.kind, each.id), []).append(each)
@@ -49,7 +49,9 @@ def _screened(assessment: Assessment, entries: Sequence[BreakEven]) -> Iterator[
         own, airport = by_feature.get((row.feature.kind, row.feature.id), []), row.feature.feature
         row = row._replace(break_even=min(own, key=lambda each: each.break_even, default=None))
         missing = next((each for each in own if not each.is_counted), None)
-        if missing is not None and row.outcome == "assessed" and isinstance(airport, Airport):
+        if missing is not None and row.outcome == "assessed" and not isinstance(airport, Airport):
+            row = row._replace(outcome="partly assessed")
+        elif missing is not None and row.outcome == "assessed" and isinstance(airport, Airport):
             counted = assessment.movements_counted(airport)
             if counted == 0:
                 row = row._replace(outcome="not assessed", frequency=None)

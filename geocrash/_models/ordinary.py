@@ -3,13 +3,14 @@
 It is never added to a total. The figures are geocrash's own choice, and docs/verdict.md gives their origin.
 """
 
-from collections.abc import Collection, Mapping
-from typing import Any
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from geocrash._models.airports.movements import kind_of
 from geocrash._notes import Notes
 from geocrash._problem.aircraft import Fleet
 from geocrash._problem.aviation import Airport, FeatureKind
+from geocrash._problem.standards import AEROPLANES, COMMERCIAL, MILITARY
 from geocrash._problem.tracks.trackset import HELICOPTER, UNKNOWN
 
 GENERAL, FIGHTERS = "ga_piston", "small_military"
@@ -21,6 +22,8 @@ ORDINARY_FLIGHTS: dict[FeatureKind, tuple[str, int]] = {
 }
 ORDINARY_CRASH_DENSITY, ORDINARY_CRASH_RANGE = "1e-5 /mi2/yr", "10 mi"  # in military airspace
 _AIRLINER_RUNWAY, _HUB_RUNWAY = 1500.0, 2400.0  # metres
+_HUB = {GENERAL: 25_000.0, "air_carrier": 100_000.0, "air_taxi": 25_000.0}
+_TOKEN_MILITARY = 1000  # movements a year. Form 5010 gives one base of fighters and transports 6.
 _CLASS_OF = {"general_aviation": GENERAL, "military": FIGHTERS}
 _USUAL_CLASSES = Fleet({}, Notes())
 
@@ -34,8 +37,8 @@ def ordinary_movements(airport: Airport) -> dict[str, float]:
         return {FIGHTERS: 100_000} if takes_jets else {HELICOPTER: 10_000}
     if airport.kind == "heliport":
         return {HELICOPTER: 730}
-    if len(paved) > 1 and paved[1] >= _HUB_RUNWAY:
-        return {GENERAL: 25_000, "air_carrier": 100_000, "air_taxi": 25_000}
+    if airport.is_large or (len(paved) > 1 and paved[1] >= _HUB_RUNWAY):
+        return dict(_HUB)
     if paved and paved[0] >= _AIRLINER_RUNWAY:
         return {GENERAL: 25_000, "air_carrier": 2000, "air_taxi": 3000}
     return {GENERAL: 12_000 if paved else 2000}
@@ -49,26 +52,62 @@ def listed_movements(airport: Airport) -> dict[str, float]:
     return {_CLASS_OF.get(kind, kind): count for kind, count in counts.items()}
 
 
-def unstated_at(airport: Airport, given: Collection[str] | None, *, is_in_record: bool) -> dict[str, float]:
-    """The movements, by class, that an airfield is known or may be expected to have beyond the kinds `given`.
+class Given(NamedTuple):
+    """Movements that some source gives an airfield."""
 
-    `given` holds what `kind_of` calls each kind that a source gives it, and is None if no source names it. Whoever
-    gives it a source is taken to know its civil traffic, but a military field has military flying until they state it.
+    families: Collection[str]  # the usual class that they are like, or those that they may be
+    per_year: float
+    is_stated: bool  # in the site file, and not taken from the data or the tracks
+    is_blanket: bool = False  # stated once for every airfield in range, and so no count of this one
+
+    @property
+    def kind(self) -> str:
+        return kind_of(_USUAL_CLASSES, self.families)
+
+
+def unstated_at(
+    airport: Airport, given: Sequence[Given] = (), *, is_in_record: bool, past_movements: float = 0.0
+) -> dict[str, float]:
+    """The movements, by class, that an airfield is known or may be expected to have beyond those `given`.
+
+    `past_movements` are those of general aviation that the crash record was fitted with.
     """
-    expected, ordinary = listed_movements(airport), ordinary_movements(airport)
-    if not expected and given is None:
-        expected = ordinary
-    elif expected and airport.kind == "airport":  # A kind for which the file has no column is not zero.
+    expected, own = listed_movements(airport), [each for each in given if not each.is_blanket]
+    ordinary, kinds = ordinary_movements(airport), {each.kind for each in given}
+    if not expected:
+        # Whoever counts an airport's aeroplanes is taken to know which kinds it has.
+        expected = {} if any(each.kind != HELICOPTER for each in own) else ordinary
+    elif airport.kind == "airport":  # A kind for which the file has no column is not zero.
         known = {_CLASS_OF.get(kind, kind) for kind in airport.movements}
         expected = expected | {name: count for name, count in ordinary.items() if name not in known}
-    if airport.is_military and not (airport.movements.get("military") or (given and "military" in given)):
-        expected = expected | ordinary
-    covered = {*(given or ()), *(["general aviation"] if is_in_record else [])}
-    return {
+    covered = kinds | ({"general aviation"} if is_in_record else set())
+    missing = {
         name: count
         for name, count in expected.items()
-        if kind_of(_USUAL_CLASSES, [name]) not in covered and (UNKNOWN not in covered or name == FIGHTERS)
+        if kind_of(_USUAL_CLASSES, [name]) not in covered and (UNKNOWN not in kinds or name == FIGHTERS)
     }
+    # What an airport is mainly for cannot be passed over, unless the site file says so of that very airport.
+    if ordinary == _HUB and not airport.movements and not any(each.kind in (*COMMERCIAL, UNKNOWN) for each in own):
+        missing |= {name: ordinary[name] for name in COMMERCIAL}
+    if airport.is_military and not _has_military_count(airport, own, ordinary):
+        missing |= ordinary
+    general = [each for each in given if each.kind == "general aviation"]
+    if (flown := sum(each.per_year for each in general)) and not any(GENERAL in each.families for each in general):
+        rest = (airport.movements.get("general_aviation") or past_movements) - flown
+        missing |= {GENERAL: rest} if rest > 0 else {}
+    return missing
+
+
+def _has_military_count(airport: Airport, given: Sequence[Given], ordinary: Collection[str]) -> bool:
+    """At a field that takes no jets, helicopters are its military flying."""
+    own = [each for each in given if each.kind == "military" or each.kind in ordinary]
+    counted = max(sum(each.per_year for each in own), airport.movements.get("military", 0.0))
+    return counted >= _TOKEN_MILITARY or any(each.is_stated for each in own)
+
+
+def may_be_military(families: Collection[str]) -> bool:
+    """A class of the site's own that is like no other may be."""
+    return any(each in MILITARY or each not in (*AEROPLANES, HELICOPTER) for each in families)
 
 
 def airfield_keys(airport: Airport, movements: Mapping[str, float]) -> dict[str, Any]:

@@ -70,6 +70,14 @@ class OrdinaryTraffic:
             density = np.sum([rate / 2 * HELICOPTER_DISTANCES[phase].density(distance) for phase, rate in phases], 0)
             yield Contributions(point, self._pads.owners[pad], self._pads.weights[pad] * density)
 
+    def largest_at(self, lonlat: Floats) -> Indices:
+        """The airfield that gives each point the most, with all its runways and pads together."""
+        from scipy.sparse import coo_array
+
+        point, airport, frequency = map(np.concatenate, zip(*self.at(lonlat), strict=True))
+        shape = len(lonlat), int(airport.max(initial=0)) + 1
+        return np.asarray(coo_array((frequency, (point, airport)), shape).tocsr().argmax(axis=1)).ravel()
+
 
 def _rate(fit: RecordFit, airport: Airport, aircraft: str, count: float, strip: Strip) -> float:
     """Crashes a movement. The share of them that falls near a runway hardly depends on its length."""

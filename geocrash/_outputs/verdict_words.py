@@ -62,7 +62,7 @@ def _reasons(assessment: Assessment) -> Iterator[str]:
         yield "No traffic that was counted reaches the site, and a total of zero does not show that it is safe."
     if failed := [f"'{one_line(cut(name, _LONGEST))}'" for name in found.failed_screens]:
         subject = f"check {failed[0]} is" if len(failed) == 1 else f"checks {listed(failed, _MOST_NAMED)} are"
-        yield f"The {subject} not met, and what is screened there has no frequency."
+        yield f"The {subject} not met, and no source gives a frequency for that traffic. Give it one that does."
     if assessment.frequency + found.uncounted_frequency > assessment.threshold:
         added = _roughly(found.uncounted_frequency)
         yield f"Traffic that was not counted would add roughly {added} a year, and take the total over the threshold."

@@ -86,6 +86,7 @@ class AirfieldMovements(NamedTuple):
     note: str
     per_year: float
     is_stated: bool = False  # in the site file, and not taken from the data or the tracks
+    is_blanket: bool = False  # stated once for every airfield in range, and so no count of this one
 
 
 class TrackedMovements(NamedTuple):

@@ -43,6 +43,7 @@ class Airport:
     movements: Mapping[str, float] = field(default_factory=dict, hash=False)
     movements_origin: str = ""  # the file, and the year that the counts end in
     is_military: bool = False  # by its owner or its name; civil aircraft may share it
+    is_large: bool = False  # as OurAirports classes the main airports of airlines
 
 
 class Leg(NamedTuple):

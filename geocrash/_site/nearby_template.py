@@ -169,7 +169,7 @@ def _airports(features: Sequence[NearbyFeature], is_national: bool, taken: set[s
         assert isinstance(airport, Airport)
         is_counted = any(airport.movements.values())
         # At home, the crash record has an airport's general aviation already, which is better than an example.
-        examples = {} if is_counted else unstated_at(airport, None, is_in_record=is_national)
+        examples = {} if is_counted else unstated_at(airport, is_in_record=is_national)
         if (
             airport.runways
             and (is_counted or examples)

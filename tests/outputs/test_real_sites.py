@@ -49,7 +49,8 @@ def test_three_mile_island(cli, samples, tmp_path, visit):
     assert fates["KMDT"] == ("2.61 mi", "Assessed in KMDT, but not its military aircraft")
     assert fates["V469"] == ("overhead", "Assessed in V469, with example values")
     assert fates["R-5802E"][1] == "Out of the range of military_airspace, with example values"
-    assert "crash record" in fates["PA95"][1]
+    assert fates["PA95"][1] == "Not assessed"  # The record has no part for a heliport.
+    assert any("crash record" in outcome for _, outcome in fates.values())
     text = page.inner_text("body")
     assert [text.count(part) for part in ("no shape of crashes could be fitted", "`")] == [1, 0]
 

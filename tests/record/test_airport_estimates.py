@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from airfields import POINTS, Aviation, airport, lonlat, named, result, yearly
+from airfields import POINTS, Aviation, airport, lonlat, named, nearby, result, yearly
 from helpers import close
 from scenes import AREA
 
@@ -71,3 +71,12 @@ def test_the_shipped_fit_knows_airports_whose_identifiers_look_like_numbers():
     fit = read_fit(*fit_files(None, None))
     moriarty = next(number for number, codes in enumerate(fit.airport_ids) if "0E0" in codes.split())
     assert fit.movements[moriarty] == close(31_450, 0.02)  # Form 5010 of 2021 gives it this many of all kinds.
+
+
+def test_a_default_for_every_airport_does_not_lower_the_estimate(monkeypatch, counted):
+    runway = Runway(("36", "18"), (lonlat(2000, -500), lonlat(2000, 500)), 1000.0)
+    data = Aviation([airport("KAAA", 2000, 0, (runway,))])
+    monkeypatch.setattr(SiteReader, "aviation", lambda _: data)
+    sources = {"own": nearby(movements=yearly(ga_piston=10))}
+    sources["record"] = {"model": {"name": "crash_record", "fit": str(counted)}}
+    assert result(sources=sources, aircraft=POINTS).sources["frequency_per_year"][0] == close(FROM_KAAA, 2e-3)

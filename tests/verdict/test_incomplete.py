@@ -270,3 +270,67 @@ def test_a_kind_of_movement_that_the_file_has_no_column_for_is_not_zero(data):
     data.airports.append(airport("KAAA", 3000, 0, paved, general_aviation=50, air_carrier=0))
     entries = beside(field=named("KAAA")).break_even
     assert entries[["basis", "aircraft", "traffic_per_year"]].values.tolist() == [["ordinary", ["air_taxi"], 3000]]
+
+
+def blanket(model=None, **movements):
+    return {"nearby": "airports", "movements": yearly(**movements), "model": {"name": "airport", **(model or {})}}
+
+
+@pytest.mark.parametrize(
+    ("source", "verdict"),
+    [
+        (blanket(ga_piston=10, air_carrier=1), "incomplete"),
+        (named("KHUB", movements=yearly(helicopter=10)), "incomplete"),
+        (named("KHUB", movements=yearly(ga_piston=10)), "incomplete"),
+        (named("KHUB", movements=yearly(ga_piston=10, air_carrier=0)), "below"),
+    ],
+    ids=["a default for all", "its helicopters", "its flying club", "no airliners"],
+)
+def test_a_main_airport_has_airliners_until_its_own_source_says_how_many(data, source, verdict):
+    data.airports.append(replace(airport("KHUB", 0, 5000), is_large=True))
+    assert beside(field=source).verdict == verdict
+
+
+@pytest.mark.parametrize(("count", "verdict"), [(6, "incomplete"), (1000, "below")])
+def test_a_token_count_does_not_stand_for_an_air_base(data, count, verdict):
+    counts = dict.fromkeys(("general_aviation", "air_carrier", "air_taxi"), 0) | {"military": count}
+    data.airports.append(replace(airport("KBAS", 0, 4000, **counts), is_military=True))
+    assert beside(field=named("KBAS", {"rates": {"small_military": 1e-6}})).verdict == verdict
+
+
+def test_a_default_for_every_airport_does_not_stand_for_an_air_base(data):
+    data.airports.append(base(0, 4000))
+    assert beside(all=blanket({"rates": {"small_military": 1e-6}}, small_military=10)).verdict == "incomplete"
+
+
+def test_a_few_jets_leave_the_rest_of_the_general_aviation_to_be_tried(data):
+    data.airports.append(airport("KAAA", 0, 2000, general_aviation=90_000))
+    entries = beside(field=named("KAAA", movements=yearly(ga_turbojet=200))).break_even
+    assert entries["traffic_per_year"].tolist() == [89_800]
+    assert beside(field=named("KAAA", movements=yearly(ga_turbojet=200, ga_piston=0))).break_even.empty
+
+
+def test_the_shares_of_a_mixed_break_even_bring_the_total_to_the_threshold(data):
+    data.airports.append(airport("KAAA", 0, 5000, (east_west(0, 5000, is_paved=True),)))
+    entry = beside().break_even.iloc[0]
+    flown = {
+        name: share * entry["break_even_per_year"]
+        for name, share in zip(entry["aircraft"], entry["shares"], strict=True)
+    }
+    assert (len(flown), beside(field=named("KAAA", movements=yearly(**flown))).frequency) == (3, close(LIMIT, 1e-3))
+
+
+@pytest.mark.parametrize(("aircraft", "outcome"), [("ga_piston", "partly assessed"), ("small_military", "assessed")])
+def test_military_airspace_is_not_assessed_by_civil_aircraft(data, aircraft, outcome):
+    data.areas.append(moa("ZULU", -3e4, -3e4, 3e4, 3e4))
+    source = {"airspace": "ZULU", "crash_density": {aircraft: "1e-9 /mi2/yr"}}
+    found = beside(own=source | {"model": {"name": "disk", "range": "1 km"}})
+    assert (row(found, "ZULU")["outcome"], len(found.break_even)) == (outcome, int(outcome != "assessed"))
+
+
+@pytest.mark.parametrize(
+    ("kind", "verdict"), [("airway", "below"), ("military_route", "incomplete"), ("helicopter", "incomplete")]
+)
+def test_airliners_answer_only_for_a_check_of_their_own_kind(data, kind, verdict):
+    route = {"line": layer(north_south(100)), "flights": yearly(air_carrier=1), "model": {"name": "exponential"}}
+    assert result(route, checks={"near": {"kind": kind, "line": layer(north_south(100))}}).verdict == verdict

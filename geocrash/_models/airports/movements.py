@@ -32,9 +32,10 @@ class Movements(NamedTuple):
     note: str = ""  # how the labels of its terms begin
     counts: tuple[EventCount, ...] = ()
     is_stated: bool = False
+    is_blanket: bool = False
 
     def at(self, airfield: Airfield) -> AirfieldMovements:
-        return AirfieldMovements(airfield, self.candidates, self.note, self.per_year, self.is_stated)
+        return AirfieldMovements(airfield, self.candidates, self.note, self.per_year, self.is_stated, self.is_blanket)
 
 
 def movements_at(source: Source, airfield: Airfield, tracked: TrackedMovements | None) -> list[Movements]:
@@ -67,7 +68,13 @@ def _stated(source: Source, airfield: Airfield) -> Iterator[Movements]:
                 f'Give its movements as {HELICOPTER}, or as a class with like = "{HELICOPTER}".',
                 place=source.key("movements", name),
             )
-        yield Movements((name,), per_year, counts=counts_behind(source, per_year, "movements", name), is_stated=True)
+        yield Movements(
+            (name,),
+            per_year,
+            counts=counts_behind(source, per_year, "movements", name),
+            is_stated=True,
+            is_blanket=keys.identifier is None,
+        )
 
 
 def _known(source: Source, airfield: Airfield, tracked: TrackedMovements | None) -> list[Movements]:

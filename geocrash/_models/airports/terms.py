@@ -13,6 +13,7 @@ from geocrash._models.airports.tables import FromTables, LaidTable
 from geocrash._models.fields import Field
 from geocrash._models.record_fields import scatter_counts
 from geocrash._models.terms import STAND_IN, Factor, FieldDisplay, Option, Term
+from geocrash._notes import too_low
 from geocrash._problem.airfields import Airfield, Strip, family_of
 from geocrash._problem.observations import LocationTable
 from geocrash._problem.record import AirportEstimate
@@ -31,6 +32,7 @@ from geocrash._problem.standards import (
 from geocrash._problem.tracks.trackset import HELICOPTER
 from geocrash._projection import ORIGIN
 
+_FEW = 0.5  # of the movements that the fit was given
 _WORDS = {"takeoff": "take-off", "landing": "landing"}
 _MEANING = "share of the crashes per unit area"
 _FITTED = FieldDisplay("f", _MEANING, "/mi2", "the fitted shape about each runway, times its share of the movements")
@@ -91,9 +93,12 @@ class AirfieldTerms:
     def _general_aviation(self, movements: Movements, aircraft: str, uses: list[StripUse], traffic: float) -> Term:
         """By the record's estimate for this airport, or by the national rate for an airport of its traffic.
 
-        An estimate that rests on no count cannot be scaled, so the higher of the two then holds.
+        An estimate cannot be scaled without a count for this airport, then and now. The higher of the two then holds.
         """
         estimate, key = self.estimate, self.source.key("model", "rates", aircraft)
+        if estimate is not None and movements.is_blanket:
+            estimate = estimate._replace(movements=0.0)
+        self._warn_if_scaled_down(estimate, traffic)
         near = sum(use.share * _share_in_reach(self.shape, use.strip.given.length) for use in uses)
         growth, shape = self.source.traffic.growth, self.shape
         kept = 0.0 if estimate is None else estimate.crashes * growth
@@ -123,6 +128,14 @@ class AirfieldTerms:
         if not traffic or (estimate is not None and estimate.movements):
             return term
         return replace(term, with_traffic=lambda by: max(kept, national(by * traffic)) / max(kept, national(traffic)))
+
+    def _warn_if_scaled_down(self, estimate: AirportEstimate | None, traffic: float) -> None:
+        if estimate is not None and 0 < traffic < _FEW * estimate.movements:
+            self.source.warn(
+                f"the crash record's estimate for {self.airfield.title} rests on {estimate.movements:,.0f} movements "
+                f"of general aviation a year, and is scaled down to {traffic:,.0f}. Check that count.",
+                too_low(estimate.movements / traffic),
+            )
 
     def _by_phase(
         self, movements: Movements, aircraft: str, uses: list[StripUse], rate: Mapping[str, float] | None

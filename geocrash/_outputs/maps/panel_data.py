@@ -43,7 +43,7 @@ def _movements(result: SourceResult, assessment: Assessment) -> list[dict[str, A
     doubt = " (its source has example values)" if assessment.has_examples(result) else ""
     counted = {(each.term.feature, each.term.aircraft) for each in result.terms}
     found: dict[str, dict[str, Any]] = {}
-    for airfield, classes, note, per_year, _ in result.movements:
+    for airfield, classes, note, per_year, *_ in result.movements:
         name = airfield.airport.id
         what = one_line(note or " or ".join(map(class_text, classes)))
         mark = "" if any((name, each) in counted for each in classes) else " (not in the total)"

@@ -52,7 +52,10 @@ def sheets_of(review: Review, origins: dict[str, Any]) -> dict[str, Table[Any]]:
         "Uncertainty": review.uncertainty.table() if review.uncertainty else [],
         "Cross-check": review.cross_check.table if review.cross_check else [],
         "Nearby": [row | {"sources": ", ".join(row["sources"])} for row in data["screening"]],
-        "Break-even": [row | {"aircraft": ", ".join(row["aircraft"])} for row in data["break_even"]],
+        "Break-even": [
+            row | {"aircraft": ", ".join(row["aircraft"]), "shares": ", ".join(f"{each:.3f}" for each in row["shares"])}
+            for row in data["break_even"]
+        ],
         "Credits": data["credits"],
         "Other hazards": data["other_hazards"],
         "Checks": data["checks"],

@@ -26,6 +26,7 @@ class ListedAirport(NamedTuple):
     movements: Mapping[str, float] | None = None
     movements_origin: str = ""
     owner: str = ""  # the FAA's code for the type of ownership
+    is_large: bool = False
 
 
 class Codes(NamedTuple):

@@ -50,6 +50,7 @@ def merged(
         has_tower=_first(entry.has_tower for entry in entries),
         movements=counted.movements or {},
         movements_origin=counted.movements_origin,
+        is_large=any(entry.is_large for entry in entries),
         is_military=is_military(_first(entry.owner or None for entry in entries), (each.name for each in entries)),
     )
     return MergedAirport(airport, doubts)

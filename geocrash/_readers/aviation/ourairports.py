@@ -87,6 +87,7 @@ def _airport(record: Record, runways: Sequence[Record]) -> ListedAirport:
         record["TYPE"] == "heliport" if record["TYPE"] else None,
         None if elevation is None else elevation * FOOT,
         [_runway(each) for each in runways],
+        is_large=record["TYPE"] == "large_airport",
     )
 
 

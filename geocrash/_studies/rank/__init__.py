@@ -156,7 +156,7 @@ def _warn_of_omissions(candidates: Sequence[Candidate], outcomes: Sequence[Candi
         notes.warn(
             f"{len(left):,} of {len(outcomes):,} candidates have airports within 20 mi that no source covers, and may "
             f"rank too well: {listed(nearest, 5)}. The column airports_not_assessed names them all. Give form 5010's "
-            "movements under 'data', or add 'movements' to the source of nearby airports."
+            "movements under 'data', or give each airport that matters a source with its own."
         )
     for key, what in (
         ("example_share", "example traffic"),

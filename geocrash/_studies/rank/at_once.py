@@ -127,22 +127,18 @@ def _uncounted(reader: SiteReader, problem: Problem, lonlat: Floats, offsets: Fl
     flown = []
     for airport in _near(reader.aviation().all_airports(), lonlat):
         is_in_record = any(model.has_past_crashes_at(source, airport) for source, model in problem.sources)
-        if movements := unstated_at(airport, None, is_in_record=is_in_record):
+        if movements := unstated_at(airport, is_in_record=is_in_record):
             flown.append((airport, movements))
     classes = {name for _, movements in flown for name in movements}
     traffic = OrdinaryTraffic(flown, shipped_fit(reader), {name: facility.area(name) for name in classes})
     if facility.footprints:  # Airliners skid in from farther out than the classes of the total do.
         offsets = np.concatenate([offsets, facility.outer_radius * _RING])
     offsets = np.unique(offsets + 0.0, axis=0)
-    added, most, owners = np.zeros((len(lonlat), len(offsets))), np.zeros(len(lonlat)), np.zeros(len(lonlat), np.intp)
+    added = np.zeros((len(lonlat), len(offsets)))
     for rows, points in _batches(lonlat, offsets):
-        for point, airports, frequency in traffic.at(points):
-            candidate = rows[point // len(offsets)]
-            np.add.at(added, (candidate, point % len(offsets)), frequency)
-            np.maximum.at(most, candidate, frequency)
-            is_most = frequency == most[candidate]
-            owners[candidate[is_most]] = airports[is_most]
-    names = [flown[number][0].id if flown else "" for number in owners.tolist()]
+        for point, _, frequency in traffic.at(points):
+            np.add.at(added, (rows[point // len(offsets)], point % len(offsets)), frequency)
+    names = [flown[number][0].id if flown else "" for number in traffic.largest_at(lonlat).tolist()]
     return np.column_stack([added.min(axis=1), added.max(axis=1)]) * BOUNDS, names
 
 
