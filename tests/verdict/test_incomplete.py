@@ -287,7 +287,7 @@ def blanket(model=None, **movements):
     ids=["a default for all", "its helicopters", "its flying club", "no airliners"],
 )
 def test_a_main_airport_has_airliners_until_its_own_source_says_how_many(data, source, verdict):
-    data.airports.append(replace(airport("KHUB", 0, 5000), is_large=True))
+    data.airports.append(replace(airport("KHUB", 0, 3000), is_large=True))
     assert beside(field=source).verdict == verdict
 
 
