@@ -19,6 +19,7 @@ from geocrash._problem.airfields import Airfield, family_of, placed
 from geocrash._problem.aviation import Airport, Airspace, PublishedRoute
 from geocrash._problem.facility import Facility
 from geocrash._problem.nearby import NearbyFeature
+from geocrash._problem.record import RecordFit
 from geocrash._problem.sources import Source, united
 from geocrash._problem.standards import AEROPLANES, MILITARY
 from geocrash._problem.tracks.trackset import HELICOPTER
@@ -53,6 +54,10 @@ class _Trials:
     @cached_property
     def reader(self) -> SiteReader:
         return replace(self.assessment.reader, notes=Notes())
+
+    @cached_property
+    def fit(self) -> RecordFit:
+        return shipped_fit(self.reader)
 
     @cached_property
     def facility(self) -> Facility:
@@ -150,7 +155,7 @@ class _Trials:
     def _at_airfield(self, airfield: Airfield) -> Iterator[BreakEven]:
         results, airport, given = self.assessment.sources, airfield.airport, list(self._given(airfield))
         is_in_record = any(each.model.has_past_crashes_at(each.source, airport) for each in results)
-        past = shipped_fit(self.reader).estimate_for(airport) if given else None
+        past = self.fit.estimate_for(airport) if given else None
         movements = unstated_at(airport, given, is_in_record=is_in_record, past_movements=past.movements if past else 0)
         if not airfield.is_in_data:  # Nothing is known of it but what its sources say.
             movements = {}
@@ -163,7 +168,7 @@ class _Trials:
                 is_known &= not (each.is_stated and self.assessment.has_example_traffic(result, each.classes[0]))
         if movements := unrated | movements:
             clearance = airfield.geometry.distance(LOCATION)
-            trial = airfield_trial(self.reader, self._facility_for(clearance), airfield, movements)
+            trial = airfield_trial(self.fit, self._facility_for(clearance), airfield, movements)
             amount = math.fsum(movements.values()), "movements"
             entry = self._entry(airfield, "known" if is_known else "ordinary", amount, self._weighed(trial, clearance))
             yield entry._replace(shares=tuple(movements[name] / amount[0] for name in entry.aircraft))

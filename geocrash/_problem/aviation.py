@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple, Protocol
 from shapely.geometry.base import BaseGeometry
 
 from geocrash._altitudes import Altitude
+from geocrash._arrays import Floats
 from geocrash._projection import Frame
 
 FeatureKind = Literal["airport", "heliport", "airway", "military_route", "airspace"]
@@ -117,6 +118,9 @@ class AviationData(Protocol):
         """Every part that has this id or name. An unknown one is an `InputError`."""
 
     def all_airports(self) -> Sequence[Airport]: ...
+
+    def airports_about(self, lonlat: Floats, radius: float) -> Sequence[Airport]:
+        """Those whose reference point is within about this radius of any of these points, in no order."""
 
     def remarks(self, frame: Frame, radius: float) -> Sequence[str]:
         """Warnings about features that may be within the radius, but cannot be placed or are missing from a file."""

@@ -13,17 +13,17 @@ from geocrash._problem.airfields import Airfield, Airfields
 from geocrash._problem.aviation import Airspace, PublishedRoute
 from geocrash._problem.facility import Facility
 from geocrash._problem.places import Place
+from geocrash._problem.record import RecordFit
 from geocrash._problem.sources import Source
-from geocrash._site.named.record import shipped_fit
 from geocrash._site.published import in_airspace, on_routes
 from geocrash._site.reader import SiteReader
 
 Trial = tuple[Source, Model]
 
 
-def airfield_trial(reader: SiteReader, facility: Facility, airfield: Airfield, movements: Mapping[str, float]) -> Trial:
+def airfield_trial(fit: RecordFit, facility: Facility, airfield: Airfield, movements: Mapping[str, float]) -> Trial:
     source, model = _source(facility, airfield_keys(airfield.airport, movements))
-    return replace(source, data={(source.traffic.key,): Airfields((airfield,), shipped_fit(reader))}), model
+    return replace(source, data={(source.traffic.key,): Airfields((airfield,), fit)}), model
 
 
 def route_trial(reader: SiteReader, facility: Facility, route: PublishedRoute) -> Trial:

@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from geocrash._arrays import Floats
 from geocrash._errors import InputError, cut, suggest
 from geocrash._notes import listed
 from geocrash._problem.aviation import Airport, LonLat
@@ -54,6 +55,12 @@ class Airports:
 
     def all(self) -> list[Airport]:
         return self._airports(np.flatnonzero(~np.isnan(self._lonlat[:, 0])).tolist())
+
+    def about(self, lonlat: Floats, radius: float) -> list[Airport]:
+        from scipy.spatial import KDTree
+
+        distances = KDTree(on_sphere(lonlat)).query(self._points, distance_upper_bound=radius)[0]
+        return self._airports(np.flatnonzero(np.isfinite(distances)).tolist())
 
     def named(self, identifier: str, frame: Frame) -> Airport:
         code = identifier.strip().upper()

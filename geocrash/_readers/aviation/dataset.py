@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, get_args
 
 import numpy as np
 
+from geocrash._arrays import Floats
 from geocrash._errors import InputError, cut, suggest
 from geocrash._problem.aviation import Airport, Airspace, FeatureKind, PublishedRoute, RouteKind
 from geocrash._projection import Frame
@@ -136,6 +137,9 @@ class AviationFiles:
 
     def all_airports(self) -> Sequence[Airport]:
         return self._airports.all()
+
+    def airports_about(self, lonlat: Floats, radius: float) -> Sequence[Airport]:
+        return self._airports.about(lonlat, radius)
 
     def routes_near(self, kind: RouteKind, frame: Frame, radius: float) -> Sequence[PublishedRoute]:
         return list(self._routes_near(kind, frame, radius)[0])

@@ -3,7 +3,7 @@
 A candidate whose frequency or verdict is at all in doubt is left for an assessment of its own.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -15,10 +15,8 @@ from geocrash._assess.findings import verdict_of
 from geocrash._models.ordinary import unstated_at
 from geocrash._models.ordinary_density import BOUNDS, OrdinaryTraffic
 from geocrash._notes import Notes
-from geocrash._problem.aviation import Airport
 from geocrash._problem.facility import Facility
 from geocrash._problem.published import NEARBY
-from geocrash._problem.runway_set import geocentric
 from geocrash._projection import GEOD, ORIGIN
 from geocrash._site.named.record import shipped_fit
 from geocrash._site.placing import Problem
@@ -125,7 +123,7 @@ def _uncounted(reader: SiteReader, problem: Problem, lonlat: Floats, offsets: Fl
     """The least and the most that the airfields about each candidate would add, and the one that adds the most."""
     reader, facility = replace(reader, notes=Notes()), problem.facility.silenced()
     flown = []
-    for airport in _near(reader.aviation().all_airports(), lonlat):
+    for airport in reader.aviation().airports_about(lonlat, 1.2 * NEARBY):
         is_in_record = any(model.has_past_crashes_at(source, airport) for source, model in problem.sources)
         if movements := unstated_at(airport, is_in_record=is_in_record):
             flown.append((airport, movements))
@@ -140,12 +138,3 @@ def _uncounted(reader: SiteReader, problem: Problem, lonlat: Floats, offsets: Fl
             np.add.at(added, (rows[point // len(offsets)], point % len(offsets)), frequency)
     names = [flown[number][0].id if flown else "" for number in traffic.largest_at(lonlat).tolist()]
     return np.column_stack([added.min(axis=1), added.max(axis=1)]) * BOUNDS, names
-
-
-def _near(airports: Sequence[Airport], lonlat: Floats) -> list[Airport]:
-    """Those that may be in the screening of some candidate."""
-    from scipy.spatial import KDTree
-
-    points = geocentric(np.array([(each.lon, each.lat) for each in airports]))
-    distances = KDTree(geocentric(lonlat)).query(points, distance_upper_bound=1.2 * NEARBY)[0]
-    return [airports[number] for number in np.flatnonzero(np.isfinite(distances)).tolist()]
