@@ -22,8 +22,10 @@ def credits_of(assessment: Assessment) -> Credits:
         traffic = result.source.traffic
         lifted = {kind: _lifted(result, None, kind) for kind in _kinds(result)}
         for kind, without in lifted.items():
-            value = traffic.factor if kind == "factor" else None
-            taken.append(Credit(kind, result.name, result.frequency, float(without.sum()), traffic.origin, value))
+            given = (
+                (traffic.origin, traffic.factor) if kind == "factor" else (_exclusion_origin(assessment, result), None)
+            )
+            taken.append(Credit(kind, result.name, result.frequency, float(without.sum()), *given))
         own = _lifted(result, bare)
         counted, in_full = counted + result.by_structure, in_full + own
         is_one_kind = bare is None and len(lifted) == 1
@@ -49,6 +51,12 @@ def without_credits(facility: Facility) -> Facility | None:
     quiet = facility.silenced()
     structures = tuple(replace(each, in_use=1.0) for each in facility.structures)
     return Facility(replace(quiet.scene, takes_shielding=False), quiet.fleet, structures)
+
+
+def _exclusion_origin(assessment: Assessment, result: SourceResult) -> str | None:
+    """Only a named shape has one."""
+    shape = getattr(getattr(result.source.traffic, "exclude", None), "shape", None)
+    return assessment.inputs.spec.shapes[shape].origin if shape else None
 
 
 def _kinds(result: SourceResult) -> list[CreditKind]:

@@ -149,7 +149,9 @@ def _site(assessment: Assessment) -> Iterator[MapFeature]:
         if worst is not None and (worst.x or worst.y):
             point = shapely.Point(worst.x, worst.y)
             yield MapFeature(point, {"name": "Worst point", "frequency_per_year": worst.frequency})
-    yield MapFeature(LOCATION, {"name": assessment.site, "frequency_per_year": assessment.frequency})
+    yield MapFeature(
+        LOCATION, {"name": assessment.site, "frequency_per_year": assessment.frequency, "verdict": assessment.verdict}
+    )
 
 
 def _tracks(sources: list[SourceResult], most: int | None) -> Iterator[MapLayer]:

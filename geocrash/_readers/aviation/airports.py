@@ -59,7 +59,7 @@ class Airports:
     def about(self, lonlat: Floats, radius: float) -> list[Airport]:
         from scipy.spatial import KDTree
 
-        distances = KDTree(on_sphere(lonlat)).query(self._points, distance_upper_bound=radius)[0]
+        distances = KDTree(on_sphere(lonlat)).query(np.nan_to_num(self._points), distance_upper_bound=radius)[0]
         return self._airports(np.flatnonzero(np.isfinite(distances)).tolist())
 
     def named(self, identifier: str, frame: Frame) -> Airport:
