@@ -102,7 +102,11 @@ class SourceResult:
     def families(self) -> set[str]:
         """The usual classes that its aircraft are, or are like, whether or not any is in range."""
         named = (name for name, _ in self.source.traffic_as(Traffic).classes_named())
-        return {family_of(self.source.fleet, name) for name in (*named, *(each.term.aircraft for each in self.terms))}
+        return {family_of(self.source.fleet, name) for name in named} | self.families_in_range
+
+    @property
+    def families_in_range(self) -> set[str]:
+        return {family_of(self.source.fleet, each.term.aircraft) for each in self.terms}
 
     @property
     def by_structure(self) -> Floats:
@@ -435,9 +439,7 @@ class Assessment:
     def us_rates_abroad_share(self) -> float:
         """Of the total, from crash rates that were measured in the United States, if the site lies elsewhere."""
         share = self._share(lambda _, term: any(factor.is_us_rate for factor in term.factors))
-        return (
-            0.0 if not share or replace(self.reader, notes=Notes()).aviation().is_american(self.scene.frame) else share
-        )
+        return 0.0 if not share or self.reader.silenced().aviation().is_american(self.scene.frame) else share
 
     @property
     def synthetic_share(self) -> float:

@@ -14,7 +14,6 @@ from geocrash._assess.weighing import assess_source, density_of
 from geocrash._models.ordinary import FIGHTERS, GENERAL, Given, listed_movements, may_be_military, unstated_at
 from geocrash._models.terms import Term
 from geocrash._models.traffic.kinds import Traffic
-from geocrash._notes import Notes
 from geocrash._problem.airfields import Airfield, family_of, placed
 from geocrash._problem.aviation import Airport, Airspace, PublishedRoute
 from geocrash._problem.facility import Facility
@@ -53,7 +52,7 @@ class _Trials:
 
     @cached_property
     def reader(self) -> SiteReader:
-        return replace(self.assessment.reader, notes=Notes())
+        return self.assessment.reader.silenced()
 
     @cached_property
     def fit(self) -> RecordFit:
@@ -89,7 +88,8 @@ class _Trials:
         source, model = trial
         if self._is_near(clearance):
             return [(each.term, each.frequency) for each in assess_source(*trial, brief=True, cautions=False).terms]
-        return [(term, rough_frequency(source.facility, term)) for term in density_of(source, model).terms]
+        terms = density_of(source, model).terms
+        return [(term, source.traffic.factor * rough_frequency(source.facility, term)) for term in terms]
 
     def _entry(
         self, feature: NearbyFeature | Airfield | Source, basis: Basis, amount: tuple[float, str], weighed: Weighed
@@ -152,16 +152,19 @@ class _Trials:
             if rows and result.name in rows[0].sources_counting and not result.movements:  # It types one runway.
                 yield from (Given([family], 0.0, is_stated=True) for family in result.families)
 
-    def _at_airfield(self, airfield: Airfield) -> Iterator[BreakEven]:
-        results, airport, given = self.assessment.sources, airfield.airport, list(self._given(airfield))
-        is_in_record = any(each.model.has_past_crashes_at(each.source, airport) for each in results)
-        past = self.fit.estimate_for(airport) if given else None
-        movements = unstated_at(airport, given, is_in_record=is_in_record, past_movements=past.movements if past else 0)
+    def _unstated(self, airfield: Airfield) -> dict[str, float]:
         if not airfield.is_in_data:  # Nothing is known of it but what its sources say.
-            movements = {}
-        is_known = movements.items() <= listed_movements(airport).items()
+            return {}
+        airport, given = airfield.airport, list(self._given(airfield))
+        is_in_record = any(each.model.has_past_crashes_at(each.source, airport) for each in self.assessment.sources)
+        past = self.fit.estimate_for(airport) if given else None
+        return unstated_at(airport, given, is_in_record=is_in_record, past_movements=past.movements if past else 0)
+
+    def _at_airfield(self, airfield: Airfield) -> Iterator[BreakEven]:
+        movements = self._unstated(airfield)
+        is_known = movements.items() <= listed_movements(airfield.airport).items()
         unrated: dict[str, float] = {}
-        for result in results:
+        for result in self.assessment.sources:
             for each in (each for each in result.uncounted if each.airfield.is_same_as(airfield)):
                 name = _tried_as(family_of(self.facility.fleet, each.classes[-1]) if each.classes else HELICOPTER)
                 unrated[name] = unrated.get(name, 0.0) + each.per_year
@@ -202,8 +205,7 @@ class _Trials:
                     alone = replace(source, facility=self._facility_for(near.clearance_m))
                     source = in_airspace(self.reader, alone, parts)
                     tried = self._weighed((source, result.model), near.clearance_m)
-                    scale = 1.0 if self._is_near(near.clearance_m) else source.traffic.factor
-                    own = [(term, scale * frequency) for term, frequency in tried if term.aircraft in classes]
+                    own = [pair for pair in tried if pair[0].aircraft in classes]
             if amount := source.traffic_as(Traffic).yearly_amount(source, classes):
                 yield self._entry(near, "example", amount, own)
 

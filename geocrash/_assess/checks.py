@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -14,8 +13,8 @@ from geocrash._assess.doubted_checks import doubts_of, levels_of, place_of
 from geocrash._errors import InputError, located
 from geocrash._keys.validation import dotted
 from geocrash._models.ordinary import may_be_military
-from geocrash._notes import Notes, count_text, remark, too_low
-from geocrash._problem.airfields import SAME_PLACE, family_of
+from geocrash._notes import count_text, remark, too_low
+from geocrash._problem.airfields import SAME_PLACE
 from geocrash._problem.facility import Facility
 from geocrash._problem.sources import Source
 from geocrash._problem.standards import AEROPLANES
@@ -52,7 +51,7 @@ def run_checks(assessment: Assessment) -> tuple[Check, ...]:
 
 def run_screens(assessment: Assessment) -> list[Check]:
     """The screens alone, for a verdict. They note nothing, and one that has nothing to measure from is passed over."""
-    reader, screens = replace(assessment.reader, notes=Notes()), list(_implied(assessment))
+    reader, screens = assessment.reader.silenced(), list(_implied(assessment))
     for name, spec, result in _stated(assessment):
         if spec.kind != "crossings":
             with suppress(InputError):
@@ -70,7 +69,7 @@ def _stated(assessment: Assessment) -> Iterator[tuple[str, CheckSpec, SourceResu
 
 def _counts(result: SourceResult, kind: str) -> bool:
     """Whether the source has traffic of the sort that this kind of screen is about."""
-    families = {family_of(result.source.fleet, each.term.aircraft) for each in result.terms}
+    families = result.families_in_range
     if kind == "helicopter":
         has_own_class = result.flights is None and not families <= set(AEROPLANES)
         return HELICOPTER in families or result.model.screen == "helicopter" or has_own_class

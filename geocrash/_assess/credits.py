@@ -1,6 +1,7 @@
 """The size of each credit, from the total worked out again without it."""
 
 from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 
@@ -17,30 +18,28 @@ _ROUNDING = 1e-3  # A structure or a source that loses less than this share take
 def credits_of(assessment: Assessment) -> Credits:
     facility, bare = assessment.facility, without_credits(assessment.facility)
     taken: list[Credit] = []
-    counted, in_full, total = *np.zeros((2, len(facility.structures))), 0.0
+    counted, on_bare, total = *np.zeros((2, len(facility.structures))), 0.0
     for result in assessment.sources:
-        traffic = result.source.traffic
-        lifted = {kind: _lifted(result, None, kind) for kind in _kinds(result)}
-        for kind, without in lifted.items():
+        traffic, kinds = result.source.traffic, _kinds(result)
+        # With one kind of credit or none, the total repeats an earlier call.
+        lifted = cache(partial(_lifted, result, None))
+        lifted_bare = lifted if bare is None else cache(partial(_lifted, result, bare))
+        for kind in kinds:
             given = (
                 (traffic.origin, traffic.factor) if kind == "factor" else (_exclusion_origin(assessment, result), None)
             )
-            taken.append(Credit(kind, result.name, result.frequency, float(without.sum()), *given))
-        own = _lifted(result, bare)
-        counted, in_full = counted + result.by_structure, in_full + own
-        is_one_kind = bare is None and len(lifted) == 1
-        total += (
-            next(iter(lifted.values())) if is_one_kind else _lifted(result, bare, *lifted) if lifted else own
-        ).sum()
+            taken.append(Credit(kind, result.name, result.frequency, float(lifted(kind).sum()), *given))
+        counted, on_bare = counted + result.by_structure, on_bare + lifted_bare()
+        total += lifted_bare(*kinds).sum()
     # A structure that is not always in use is never shielded, so each takes only one of the two credits.
     is_part_time = np.array([each.in_use < 1 for each in facility.structures])
-    for each, own, whole in zip(facility.structures, counted.tolist(), in_full.tolist(), strict=True):
+    for each, own, whole in zip(facility.structures, counted.tolist(), on_bare.tolist(), strict=True):
         if each.in_use < 1:
             taken.append(Credit("in_use", each.name, own, whole, each.origin, each.in_use))
         elif facility.may_shield:
             taken.append(Credit("shielding", each.name, own, whole))
     taken = sorted((each for each in taken if each.size > _ROUNDING * each.without), key=lambda each: -each.size)
-    alone = np.where(is_part_time, counted, in_full) if facility.may_shield else counted
+    alone = np.where(is_part_time, counted, on_bare) if facility.may_shield else counted
     return Credits(tuple(taken), float(total) if taken else assessment.frequency, tuple(alone.tolist()))
 
 

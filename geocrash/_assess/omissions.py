@@ -1,11 +1,8 @@
 """What an assessment leaves out."""
 
-from dataclasses import replace
-
 from geocrash._assess.assessment import Assessment
 from geocrash._assess.screening import covered_by, names_and_distances
 from geocrash._notes import Notes, count_text, listed, remark
-from geocrash._problem.airfields import family_of
 from geocrash._problem.aviation import Airport
 from geocrash._problem.nearby import KINDS, PLURALS, kinds_without_data
 from geocrash._problem.published import NEARBY
@@ -19,7 +16,7 @@ def note_omissions(assessment: Assessment, read: Notes) -> None:
     if not any(source.model.covers_airports for source in assessment.sources):
         notes.left_out("Airport operations were not assessed: the site has no runway source.", "airport operations")
     away = (each for each in assessment.sources if not each.model.covers_airports)
-    families = {family_of(assessment.facility.fleet, term.term.aircraft) for each in away for term in each.terms}
+    families = {family for each in away for family in each.families_in_range}
     for what, classes in (("General aviation", GENERAL_AVIATION), ("Air carriers", ("air_carrier",))):
         if families.isdisjoint(classes):
             notes.left_out(
@@ -40,11 +37,8 @@ def note_omissions(assessment: Assessment, read: Notes) -> None:
 
 
 def _note_military(assessment: Assessment) -> None:
-    fleet = assessment.facility.fleet
     flying = [
-        each
-        for each in assessment.sources
-        if not each.model.covers_airports and any(family_of(fleet, own.term.aircraft) in MILITARY for own in each.terms)
+        each for each in assessment.sources if not each.model.covers_airports and each.families_in_range & set(MILITARY)
     ]
     if not flying:
         assessment.notes.left_out(
@@ -84,7 +78,7 @@ def _note_nearby(assessment: Assessment, read: Notes) -> None:
     ]
     # A site that has nothing to do with the data, and nothing near it, need not cite them.
     if screening or any(map(covered_by, assessment.every_source)) or assessment.inputs.spec.data:
-        data = replace(assessment.reader, notes=Notes()).aviation()
+        data = assessment.reader.silenced().aviation()
         notes.absorb(read)
         if unknown := ", ".join(PLURALS[kind] for kind in kinds_without_data(data, frame)):
             text = f"Nearby {unknown} were not looked for: 'data' has none for this place."

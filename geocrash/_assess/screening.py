@@ -26,7 +26,7 @@ def screen_nearby(assessment: Assessment, notes: Notes) -> tuple[Screened, ...]:
 
 def airports_not_assessed(assessment: Assessment) -> tuple[float, str]:
     """Of those within 20 mi that no source covers: the least clearance, and each one's name and distance."""
-    data = replace(assessment.reader, notes=Notes()).aviation()
+    data = assessment.reader.silenced().aviation()
     near = (each for each in airport_features(data, assessment.scene.frame, NEARBY) if each.kind == "airport")
     left = [each.feature for each in _screened(assessment, near) if each.is_left_out]
     return min((each.clearance_m for each in left), default=math.inf), names_and_distances(assessment, left)

@@ -17,7 +17,7 @@ from geocrash._problem.standards import MILITARY
 
 def judged(assessment: Assessment) -> Assessment:
     """With as little as its verdict needs, for a case or a candidate that is shown in one line."""
-    if assessment.exceeds_threshold or assessment.completeness is not None:
+    if assessment.exceeds_threshold:
         return assessment
     screened = replace(assessment, screening=screen_nearby(assessment, Notes()))
     return _with_completeness(screened, uncounted_traffic(screened), run_screens(screened))
@@ -41,20 +41,24 @@ def _with_completeness(assessment: Assessment, entries: Sequence[BreakEven], che
 
 
 def _screened(assessment: Assessment, entries: Sequence[BreakEven]) -> Iterator[Screened]:
-    """Each row with its lowest break-even. A source that counts little of a feature's traffic has not assessed it."""
+    """Each row with its lowest break-even."""
     by_feature: dict[tuple[str, str], list[BreakEven]] = {}
     for each in entries:
         by_feature.setdefault((each.kind, each.id), []).append(each)
     for row in assessment.screening:
-        own, airport = by_feature.get((row.feature.kind, row.feature.id), []), row.feature.feature
+        own = by_feature.get((row.feature.kind, row.feature.id), [])
         row = row._replace(break_even=min(own, key=lambda each: each.break_even, default=None))
         missing = next((each for each in own if not each.is_counted), None)
-        if missing is not None and row.outcome == "assessed" and not isinstance(airport, Airport):
-            row = row._replace(outcome="partly assessed")
-        elif missing is not None and row.outcome == "assessed" and isinstance(airport, Airport):
-            counted = assessment.movements_counted(airport)
-            if counted == 0:
-                row = row._replace(outcome="not assessed", frequency=None)
-            elif (counted or 0) < missing.traffic or (airport.is_military and set(missing.aircraft) & set(MILITARY)):
-                row = row._replace(outcome="partly assessed")
-        yield row
+        yield _lacking(assessment, row, missing) if missing is not None and row.outcome == "assessed" else row
+
+
+def _lacking(assessment: Assessment, row: Screened, missing: BreakEven) -> Screened:
+    """A source that counts little of a feature's traffic has not assessed it."""
+    if not isinstance(airport := row.feature.feature, Airport):
+        return row._replace(outcome="partly assessed")
+    counted = assessment.movements_counted(airport)
+    if counted == 0:
+        return row._replace(outcome="not assessed", frequency=None)
+    if (counted or 0) < missing.traffic or (airport.is_military and set(missing.aircraft) & set(MILITARY)):
+        return row._replace(outcome="partly assessed")
+    return row

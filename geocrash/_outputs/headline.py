@@ -8,7 +8,7 @@ from geocrash._assess.assessment import Assessment
 from geocrash._errors import cut
 from geocrash._notes import listed, topic_of
 from geocrash._outputs.text import one_line, told_apart
-from geocrash._outputs.verdict_words import credits_text, why_below, why_incomplete
+from geocrash._outputs.verdict_words import credits_decide, credits_text, why_below, why_incomplete
 from geocrash._outputs.wording import frequency_text, in_words, percent_text
 from geocrash._units import base_size
 
@@ -60,8 +60,7 @@ def grounds(assessment: Assessment) -> list[Qualifier]:
 def credits_taken(assessment: Assessment) -> list[Qualifier]:
     if not assessment.credits_taken:
         return []
-    is_deciding = assessment.frequency_without_credits > assessment.threshold and not assessment.exceeds_threshold
-    return [Qualifier("Credits", credits_text(assessment), is_deciding)]
+    return [Qualifier("Credits", credits_text(assessment), credits_decide(assessment))]
 
 
 def depends_on_method(methods: Sequence[Assessment]) -> bool:

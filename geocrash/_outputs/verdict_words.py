@@ -31,9 +31,13 @@ def rounded_text(count: float, digits: int = 2) -> str:
     return f"{rounded:,.0f}" if rounded >= 10 else f"{rounded:g}"
 
 
+def starts_with_id(name: str, identifier: str) -> bool:
+    plain_name, plain_id = (text.replace("-", "").replace(" ", "") for text in (name, identifier))
+    return plain_name.startswith(plain_id)
+
+
 def feature_text(entry: BreakEven) -> str:
-    plain_id, plain_name = (text.replace("-", "").replace(" ", "") for text in (entry.id, entry.name))
-    is_named = entry.name and (entry.kind == "airspace" or plain_name.startswith(plain_id))
+    is_named = entry.name and (entry.kind == "airspace" or starts_with_id(entry.name, entry.id))
     return one_line(cut(entry.name if is_named else f"{entry.id} {entry.name}".strip(), _LONGEST))
 
 
@@ -103,10 +107,15 @@ def _roughly(frequency: float) -> str:
     return f"{frequency:.1e}".replace("e-0", "e-")
 
 
+def credits_decide(assessment: Assessment) -> bool:
+    """Whether the total is over the threshold without its credits, and not with them."""
+    return assessment.frequency_without_credits > assessment.threshold and not assessment.exceeds_threshold
+
+
 def credits_text(assessment: Assessment) -> str:
     """Each kind of credit with its size, and the largest of each kind by name."""
     without, taken = assessment.frequency_without_credits, assessment.credits_taken
-    turns = ", which EXCEEDS the threshold" if without > assessment.threshold >= assessment.frequency else ""
+    turns = ", which EXCEEDS the threshold" if credits_decide(assessment) else ""
     kinds = ([each for each in taken if each.kind == kind] for kind in dict.fromkeys(each.kind for each in taken))
     sizes = " ".join(map(_of_one_kind, kinds))
     return f"With no credits the total would be {frequency_text(without)} a year{turns}. {sizes}"

@@ -1,7 +1,7 @@
 """Opens the files that one case of a site names. Each is parsed once, wherever the site stands."""
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
@@ -64,6 +64,10 @@ class SiteReader:
     inputs: Inputs
     scanning: Scanning = field(default_factory=Scanning)
     notes: Notes = field(default_factory=Notes)
+
+    def silenced(self) -> "SiteReader":
+        """The same reader, but what it notes is thrown away."""
+        return replace(self, notes=Notes())
 
     @property
     def datasets(self) -> Datasets:

@@ -1,7 +1,7 @@
 """Cases side by side."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
@@ -134,9 +134,8 @@ def compare_cases(
     def compared(name: str) -> ComparedCase:
         assessment = assess(name)
         parent = None if name == DEFAULT_CASE else assess(document.cases[name].get("extends", DEFAULT_CASE))
-        return ComparedCase(judged(assessment), groups[name], parent)
+        judge = in_full if omissions and name == chosen[0] else judged
+        return ComparedCase(judge(assessment), groups[name], parent)
 
     left_out = [own for name, own in groups.items() if own and name not in chosen and not names]
-    first, *rest = map(compared, dict.fromkeys(chosen))
-    first = replace(first, assessment=in_full(first.assessment)) if omissions else first
-    return Comparison((first, *rest), {own: left_out.count(own) for own in left_out})
+    return Comparison(tuple(map(compared, dict.fromkeys(chosen))), {own: left_out.count(own) for own in left_out})

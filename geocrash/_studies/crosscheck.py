@@ -13,7 +13,6 @@ from geocrash._errors import InputError, located
 from geocrash._models.simulation.distances import can_simulate
 from geocrash._models.simulation.mishaps import Simulated, simulate
 from geocrash._models.simulation.traffic import follows_heights, streams_of, tracks_radius
-from geocrash._notes import Notes
 from geocrash._problem.tracks.summary import TrackSummary
 from geocrash._site.flights import read_flights
 from geocrash._site.loading import Inputs
@@ -124,7 +123,7 @@ def _row(reader: SiteReader, result: SourceResult, seed: int) -> SimulatedRow:
     source = result.source.silenced()  # What the simulation reads has been noted already, by the calculation.
     with located(file=reader.inputs.label, place=source.key()):
         if source.flights is not None:
-            flights = read_flights(replace(reader, notes=Notes()), source, tracks_radius(source, result.model))
+            flights = read_flights(reader.silenced(), source, tracks_radius(source, result.model))
             source = replace(source, flights=flights)
         terms = [each.term for each in result.terms]
         found = simulate(chain.from_iterable(streams_of(piece, result.model, terms) for piece in source.pieces), random)

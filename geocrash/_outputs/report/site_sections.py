@@ -14,7 +14,7 @@ from geocrash._outputs.measures import distance_text, number_text, quantity_text
 from geocrash._outputs.report.content import Block, Heading, Paragraph, TextGrid, figure, grid_from
 from geocrash._outputs.report.still_map import still_map
 from geocrash._outputs.text import told_apart
-from geocrash._outputs.verdict_words import aircraft_text
+from geocrash._outputs.verdict_words import aircraft_text, starts_with_id
 from geocrash._outputs.wording import KIND_WORDS, check_word, class_text, frequency_text, in_words, outcome_text
 from geocrash._problem.published import NEARBY
 from geocrash._studies.review import Review
@@ -131,8 +131,7 @@ def _nearby_rows(found: Assessment) -> Iterator[tuple[Any, ...]]:
     nearest = {(each.feature.kind, each.feature.id): each for each in reversed(found.screening)}
     for each in (each for each in nearest.values() if each.outcome != "controlled airspace"):
         near = each.feature
-        plain_id, plain_name = (text.replace("-", "").replace(" ", "") for text in (near.id, near.name))
-        name = near.name if plain_name.startswith(plain_id) else f"{near.id} {near.name}".strip()
+        name = near.name if starts_with_id(near.name, near.id) else f"{near.id} {near.name}".strip()
         direction = _POINTS[round(near.bearing_deg / 45) % 8] if near.clearance_m and near.distance_m else ""
         frequency = "" if each.frequency is None else frequency_text(each.frequency)
         own = [results[source] for source in each.sources] if not each.is_left_out else []

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import shapely
 
-from geocrash._arrays import Flags, Indices
+from geocrash._arrays import Flags, Indices, spread
 from geocrash._projection import geodesic_distances
 from geocrash._readers.aviation.airport_lists import AirportList, Codes, codes_in
 from geocrash._readers.aviation.globe import on_sphere
@@ -127,9 +127,9 @@ def _equal_pairs(left: pa.Array, right: pa.Array) -> tuple[Indices, Indices]:
     own, other = np.split(_numbered(pa.concat_arrays([left, right])), [len(left)])
     order = np.argsort(other, kind="stable")
     counts = np.bincount(other, minlength=len(left) + len(right))
-    firsts, counts = (np.cumsum(counts) - counts)[own], counts[own]
-    lefts = np.repeat(np.arange(len(own)), counts)
-    return lefts, order[np.arange(len(lefts)) + (firsts - np.cumsum(counts) + counts)[lefts]]
+    firsts = (np.cumsum(counts) - counts)[own]
+    lefts, number = spread(counts[own])
+    return lefts, order[firsts[lefts] + number]
 
 
 def _pair_off(owners: Indices, entries: Indices, airports: Indices) -> None:

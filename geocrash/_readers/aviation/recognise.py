@@ -100,13 +100,13 @@ def _head(read: Callable[[int], bytes]) -> bytes:
 def _sheets(path: Path) -> Iterator[AviationSheet | None]:
     if path.is_dir():
         return
-    from geocrash._readers.tables.workbooks import OLD_EXCEL_MARK, _require_bounded, is_workbook
+    from geocrash._readers.tables.workbooks import OLD_EXCEL_MARK, is_workbook, require_bounded
 
     head = _head(partial(head_bytes, path))
     if head.startswith(ZIP_MARK):
         with open_archive(path) as archive:
             for name in member_names(archive) if is_workbook(archive) else ():
-                _require_bounded(read_member(archive, name, _limits.UNPACKED_BYTES))
+                require_bounded(read_member(archive, name, _limits.UNPACKED_BYTES))
             yield from _worksheets(path) if is_workbook(archive) else _members(path, archive, ())
     elif head.startswith(OLD_EXCEL_MARK):
         yield from _worksheets(path)

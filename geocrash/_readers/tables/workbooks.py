@@ -38,7 +38,7 @@ def is_workbook(archive: zipfile.ZipFile) -> bool:
     return "xl/workbook.xml" in archive.namelist()
 
 
-def _require_bounded(sheet: bytes) -> None:
+def require_bounded(sheet: bytes) -> None:
     """A sheet is held as a full rectangle, so one far cell could take all the memory."""
     rows, letters = 0, set()
     for cell in _CELL.finditer(sheet):
@@ -120,7 +120,7 @@ def sheet_rows(path: Path, options: TableOptions, header: Sequence[str] | None, 
             raise InputError("this zip archive is not an .xlsx workbook", "Unpack it, or save the table as CSV.")
         for member in member_names(archive):
             sheet = read_member(archive, member, _limits.UNPACKED_BYTES)
-            _require_bounded(sheet)
+            require_bounded(sheet)
             if _NO_RESULT.search(sheet):
                 notes.warn(f"{path.name}: some formulas give an error or have no saved result, and count as blank.")
         is_1904 = bool(_FROM_1904.search(read_member(archive, "xl/workbook.xml", _limits.DOCUMENT_BYTES)))

@@ -60,8 +60,8 @@ class Ranking:
             row |= {f"frequency_per_year:{source}": outcome.by_source.get(source) for source in sources}
             shares = (None, None) if outcome.reason else (outcome.example_share, outcome.stand_in_share)
             row |= dict(zip(_REMARKS, (*shares, outcome.airports_left[1], outcome.reason), strict=True))
-            judged = outcome.verdict, outcome.why_incomplete, outcome.without_credits, outcome.us_rates_abroad_share
-            rows.append(row | dict(zip(_VERDICT, (None, "", None, None) if outcome.reason else judged, strict=True)))
+            cells = outcome.verdict, outcome.why_incomplete, outcome.without_credits, outcome.us_rates_abroad_share
+            rows.append(row | dict(zip(_VERDICT, (None, "", None, None) if outcome.reason else cells, strict=True)))
         own = [column("", source, "/yr")._replace(key=f"frequency_per_year:{source}") for source in sources]
         return Table([*map(column, _COLUMNS), *own, *map(column, (*_REMARKS, *_VERDICT))], rows)
 

@@ -14,7 +14,6 @@ from geocrash._assess.credits import without_credits
 from geocrash._assess.findings import verdict_of
 from geocrash._models.ordinary import unstated_at
 from geocrash._models.ordinary_density import BOUNDS, OrdinaryTraffic
-from geocrash._notes import Notes
 from geocrash._problem.facility import Facility
 from geocrash._problem.published import NEARBY
 from geocrash._projection import GEOD, ORIGIN
@@ -121,7 +120,7 @@ def _frequencies(problem: Problem, lonlat: Floats, offsets: Floats) -> Iterator[
 
 def _uncounted(reader: SiteReader, problem: Problem, lonlat: Floats, offsets: Floats) -> tuple[Floats, list[str]]:
     """The least and the most that the airfields about each candidate would add, and the one that adds the most."""
-    reader, facility = replace(reader, notes=Notes()), problem.facility.silenced()
+    reader, facility = reader.silenced(), problem.facility.silenced()
     flown = []
     for airport in reader.aviation().airports_about(lonlat, 1.2 * NEARBY):
         is_in_record = any(model.has_past_crashes_at(source, airport) for source, model in problem.sources)
